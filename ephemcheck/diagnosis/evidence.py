@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import groupby
 from typing import Any, TypeAlias, TypeVar
 
@@ -77,9 +77,6 @@ class Evidence:
             alike = route if list(block.selected) == ["body"] else block.simulation
             groups.setdefault(alike, []).append(block)
         ordered = [b for group in groups.values() for b in together(group, own, exact=False)]
-        behind = (b.simulation.unchanged.stages_behind(b.reference) for b in ordered)
-        self.stages = set[str]().union(*behind)
-        """Those of the graph on which any answer depends."""
         self.subjects = tuple(dict.fromkeys(block.subject for block in ordered))
         self.owner = np.concatenate(
             [np.full(len(block.cases), self.subjects.index(block.subject)) for block in ordered]
@@ -96,16 +93,22 @@ class Evidence:
         """How the residual moves with each fitted change, whose name is first in the key."""
         self.effects: dict[Hashable, Array] = {}
         """What some changes of a fixed size take from the residual, kept for the next fit."""
-        self._simulations = {block.simulation for block in ordered}
+        self._blocks = ordered
         self.kept: dict[Hashable, Any] = {}
         shape = len(self.owner), max(block.given.shape[1] for block in ordered)
         left_with = partial(_left_with, _side_by_side(ordered, self.subjects), shape)
         self._residual = lru_cache(_RESIDUALS_KEPT)(left_with)
 
+    @cached_property
+    def stages(self) -> set[str]:
+        """Those of the graph on which any answer depends."""
+        behind = (b.simulation.unchanged.stages_behind(b.reference) for b in self._blocks)
+        return set[str]().union(*behind)
+
     def forget(self) -> None:
         """Free the outcomes of the trials so far."""
-        for simulation in self._simulations:
-            simulation.unchanged.forget()
+        for block in self._blocks:
+            block.simulation.unchanged.forget()
 
     def residual(self, hypothesis: Hypothesis) -> Array:
         """The candidate minus the reference with these causes: a vector in µas for each row."""

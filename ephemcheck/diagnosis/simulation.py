@@ -30,7 +30,7 @@ _FEWEST_KEPT, _ROWS_KEPT = 50, {False: 800_000, True: 120_000}
 _RUNS_KEPT, _ANSWERS_KEPT = 2, 32
 _MOST_KEPT = 600
 _BODIES_HELD = 6  # each case's own, the Earth, three deflectors, and one that a fault asks for
-_FEW_CASES = 500  # beyond these, records are held only for a search
+_FEW_CASES = 500  # for each body; beyond these, records are held only for a search
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +165,7 @@ class Simulation:
         own = frozenset(self.stages.items())
         bodies = np.asarray(selected.get("body", ""))
         rows_of = {str(body): np.flatnonzero(bodies == body) for body in np.unique(bodies)}
-        holds = not exact or len(cases) <= _FEW_CASES
+        holds = not exact or len(cases) <= _FEW_CASES * len(rows_of)
         held = lru_cache(_BODIES_HELD)(partial(_held, rows_of, len(cases)))
         inputs = {
             **_NO_POLE_OFFSETS,

@@ -1,15 +1,16 @@
 """Where the differences lie that no cause accounts for. See docs/reference/diagnosis.md."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ephemcheck.core.results.diagnosis import Finding, Stage
+from ephemcheck.core.results.diagnosis import Finding
 from ephemcheck.diagnosis.blocks import Block
-from ephemcheck.diagnosis.findings.locating import Located, locate
+from ephemcheck.diagnosis.findings.doubts import MOST_APART, doubt_parts
+from ephemcheck.diagnosis.findings.located import Located
+from ephemcheck.diagnosis.findings.locating import locate
 from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
 from ephemcheck.diagnosis.findings.wording import rounded, sentence, terms_of, trace
@@ -19,9 +20,6 @@ from reference_impl import BODIES
 from reference_impl.vectors import Array
 
 _SAME = 0.3  # how far two quantities may disagree on one fault
-_MOST_APART = 3  # findings in one stage, for different bodies
-_ALIKE = 5.0  # a ratio of sizes
-_OF_EACH_BODY: tuple[Stage, ...] = ("clock", "light-time", "target")
 
 
 @dataclass(eq=False)
@@ -70,27 +68,6 @@ def _samples(blocks: Sequence[Block], hypothesis: Hypothesis) -> list[Sample]:
     return sorted((Sample(group, hypothesis) for group in groups.values()), key=_clearest_first)
 
 
-def _doubt_parts(located: Sequence[Located]) -> None:
-    """One fault, or two that cancel, can be taken apart into pieces that lie in the wrong stages.
-
-    The signs are a piece beside a like or larger one in one body, and a stage that each body has
-    its own way.
-    """
-    bodies = Counter(item.stage for item in located if item.body and item.stage != "target")
-    is_in_pieces = max(bodies.values(), default=0) > _MOST_APART
-    for item in located:
-        is_alone = len(item.sample.bodies) == 1
-        beside = (k for k in located if is_alone or (k.body and k.body == item.body))
-        stages = [k.stage for k in beside if k.size > item.size / _ALIKE]
-        if is_in_pieces:
-            stages = [*(k.stage for k in located), *_OF_EACH_BODY]
-        elif len(set(stages)) > 1:
-            stages.append("target")
-        item.alternatives = [
-            s for s in dict.fromkeys(item.alternatives + stages) if s != item.stage
-        ]
-
-
 def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> list[Leftover]:
     """Beside a theory, apparent places are held against its own astrometric ones, reduced."""
     residuals = {whole: whole.residual() for whole in _samples(blocks, hypothesis)}
@@ -107,7 +84,7 @@ def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) 
         known = {k: t for k, t in known.items() if not (analytic and t.component.of_a_theory)}
         located, is_fitted = locate(judged, list(known.values()), analytic)
         if not analytic and whole in places:
-            _doubt_parts(located)
+            doubt_parts(located)
         for source in done if is_paired else ():
             if source.sample in places:
                 located += _carried(source, whole, residual)
@@ -164,7 +141,7 @@ def _finding(same: Sequence[Located], left: float | None) -> Finding:
     alike = [item for item in same if item.body in (first.body, "")]
     others = [stage for stage in first.alternatives if all(stage in i.alternatives for i in alike)]
     terms = terms_of(first)
-    is_more = len({item.body for item in same}) > _MOST_APART
+    is_more = len({item.body for item in same}) > MOST_APART
     return Finding(
         stage=first.stage,
         size_uas=rounded(_size(same)),
@@ -189,7 +166,7 @@ def _faults(items: Iterable[Located]) -> list[list[Located]]:
     faults.sort(key=_size, reverse=True)
     for stage in {same[0].stage for same in faults} - {"target"}:
         own = [same for same in faults if same[0].stage == stage]
-        if len({same[0].body for same in own}) > _MOST_APART:
+        if len({same[0].body for same in own}) > MOST_APART:
             faults = [same for same in faults if same not in own[1:]]
             own[0] += [item for same in own[1:] for item in same]
     return faults

@@ -16,13 +16,18 @@ _OF_THE_NOISE = 4.0  # χ² at each date
 _FEW_BODIES = 2
 
 
-def _unmatched(columns: Array, effect: Array) -> float:
-    """The χ² that is left, by least squares along the last axis but one. A unit costs 1."""
-    gram = np.swapaxes(columns, -1, -2) @ columns
-    diagonal = np.einsum("...ii->...i", gram)
-    diagonal += 1 + 1e-12 * diagonal
-    values = np.linalg.solve(gram, np.swapaxes(columns, -1, -2) @ effect)
-    return float(((effect - columns @ values) ** 2).sum())
+class _Shapes:
+    """Whitened columns, for least squares along their last axis but one. A unit costs 1."""
+
+    def __init__(self, columns: Array) -> None:
+        self._columns, self._gram = columns, np.swapaxes(columns, -1, -2) @ columns
+        diagonal = np.einsum("...ii->...i", self._gram)
+        diagonal += 1 + 1e-12 * diagonal
+
+    def unmatched(self, effect: Array) -> float:
+        """The χ² that they leave."""
+        values = np.linalg.solve(self._gram, np.swapaxes(self._columns, -1, -2) @ effect)
+        return float(((effect - self._columns @ values) ** 2).sum())
 
 
 def _free_columns(system: System, stage: Stage, moved: Array) -> Iterator[Array]:
@@ -47,38 +52,49 @@ def _like_columns(system: System, stage: Stage, terms: Sequence[Fitted]) -> Iter
             yield most * system.column(component, bodies)[..., None] * shapes[:, None, None]
 
 
-def alternatives(
-    fit: Fit, stage: Stage, effect: Array, exact_terms: Sequence[Fitted], analytic: bool
-) -> list[Stage]:
-    """If a few terms are exact, another stage must do as well with as few. Otherwise, with any.
+class Alternatives:
+    """For the findings of one stage, which share most of the work."""
 
-    `effect` is by date, body and axis.
-    """
-    system, _, left, variances = fit
-    if stage != "target" and not exact_terms:  # its own scatter is no noise
-        others = [component.stage != stage for component in system.components]
-        variances = variances._replace(components=variances.components * others)
-    whitening = system.whitening(left, variances)
-    white = whitened(whitening, effect)
-    total = float((white**2).sum())
-    bar = max(
-        _TOLD_APART, _ALIKE * total, min(_OF_THE_NOISE * len(system.days), _LOOSELY_ALIKE * total)
-    )
-    moved = np.abs(effect).max(axis=(0, 2)) > 0
-    # A theory is out in each body by itself; no one asks whether its frame is too.
-    reach = np.ones_like(moved) if analytic else moved
-    each = [whitened(whitening, effect * own[:, None]) for own in np.eye(len(moved))[moved]]
-    shown_in = sum(float((part**2).sum()) > bar for part in each)
-    found: list[Stage] = []
-    for other in dict.fromkeys(c.stage for c in system.components if c.stage != stage):
-        if exact_terms:
-            like = (whitened(whitening, c) for c in _like_columns(system, other, exact_terms))
-            left_by = (_unmatched(c.reshape(-1, c.shape[-1]), white.reshape(-1, 1)) for c in like)
-        elif other == "target":
-            left_by = (0.0 for _ in range(shown_in <= _FEW_BODIES))
-        else:
-            free = (whitened(whitening, c) for c in _free_columns(system, other, reach))
-            left_by = (_unmatched(columns, white) for columns in free)
-        if any(square < bar for square in left_by):
-            found.append(other)
-    return found
+    def __init__(self, fit: Fit, stage: Stage, analytic: bool) -> None:
+        self._system, _, self._left, self._variances = fit
+        self._stage, self._analytic = stage, analytic
+        self._without_its_own = variances = fit.variances
+        if stage != "target":  # its own scatter is no noise
+            others = [component.stage != stage for component in fit.system.components]
+            self._without_its_own = variances._replace(components=variances.components * others)
+        self._free: dict[tuple[Stage, bytes], list[_Shapes]] = {}
+
+    def _free_shapes(self, other: Stage, moved: Array, whitening: Array) -> list[_Shapes]:
+        # A theory is out in each body by itself; no one asks whether its frame is too.
+        reach = np.ones_like(moved) if self._analytic else moved
+        if (key := (other, reach.tobytes())) not in self._free:
+            free = _free_columns(self._system, other, reach)
+            self._free[key] = [_Shapes(whitened(whitening, columns)) for columns in free]
+        return self._free[key]
+
+    def to(self, effect: Array, exact_terms: Sequence[Fitted]) -> list[Stage]:
+        """If a few terms are exact, another stage must do as well with as few. Otherwise, with any.
+
+        `effect` is by date, body and axis.
+        """
+        system, variances = self._system, self._variances if exact_terms else self._without_its_own
+        whitening = system.whitening(self._left, variances)
+        white = whitened(whitening, effect)
+        total = float((white**2).sum())
+        loosely = min(_OF_THE_NOISE * len(system.days), _LOOSELY_ALIKE * total)
+        bar = max(_TOLD_APART, _ALIKE * total, loosely)
+        moved = np.abs(effect).max(axis=(0, 2)) > 0
+
+        def is_alike(other: Stage) -> bool:
+            if exact_terms:
+                like = (whitened(whitening, c) for c in _like_columns(system, other, exact_terms))
+                shapes = (_Shapes(columns.reshape(-1, columns.shape[-1])) for columns in like)
+                return any(each.unmatched(white.reshape(-1, 1)) < bar for each in shapes)
+            if other == "target":
+                own = (effect * body[:, np.newaxis] for body in np.eye(len(moved))[moved])
+                shown = (float((whitened(whitening, part) ** 2).sum()) > bar for part in own)
+                return sum(shown) <= _FEW_BODIES
+            return any(s.unmatched(white) < bar for s in self._free_shapes(other, moved, whitening))
+
+        stages = dict.fromkeys(component.stage for component in system.components)
+        return [other for other in stages if other != self._stage and is_alike(other)]

@@ -1,17 +1,22 @@
 """The findings in one quantity: fitted on some dates, and kept if they hold on the others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ephemcheck.cases.draw import evenly
-from ephemcheck.core.results.diagnosis import Stage
-from ephemcheck.diagnosis.findings.alternatives import alternatives
 from ephemcheck.diagnosis.findings.curves import Fitted, days_of
+from ephemcheck.diagnosis.findings.doubts import doubt_each
 from ephemcheck.diagnosis.findings.fitting import Fit, fitted, with_terms
-from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, EXACT_MARGIN, MARGIN, Support, support
-from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
+from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
+from ephemcheck.diagnosis.findings.proof import (
+    CLEAR_MARGIN,
+    FEWEST_BODIES,
+    MARGIN,
+    Support,
+    support,
+)
+from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.findings.scatter import Scatter, scatters
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
 from ephemcheck.diagnosis.findings.theory import own_errors
@@ -19,37 +24,9 @@ from ephemcheck.diagnosis.points import sizes
 from reference_impl.vectors import Array
 
 _SHARED_DATES, _DATES_OF_ONE, _HARD_OF_A_BODY, _WORST = 260, 1000, 3, 3
-_FEWEST_DATES, _FEWEST_BODIES, _FEWEST_TERMS = 2, 3, 2
+_FEWEST_DATES = 2
 _AND_THE_FIT = 1.5  # what is left holds the fit's own error, beside the rounding
 _LARGEST_THEORY, _BEYOND_ANY_MODEL = 3.6e9, 2e10  # µas
-_BY_PRODUCT, _MAYBE_A_BY_PRODUCT = 1e-3, 0.03  # shares of the largest finding
-
-
-@dataclass(eq=False)
-class Located:
-    stage: Stage
-    body: str
-    """If it is in one body alone."""
-    terms: list[Fitted]
-    effect: Array
-    """On every row of the sample, with the scatter."""
-    sample: Sample
-    fit: Fit
-    scatter: Scatter | None = None
-    explained: float | None = None
-    """If it is only part of its bodies' differences, the share of their squares."""
-    alternatives: list[Stage] = field(default_factory=list)
-    _sized: tuple[Array, float] | None = None
-
-    @property
-    def size(self) -> float:
-        if self._sized is None or self._sized[0] is not self.effect:
-            self._sized = self.effect, float(self.sample.blocks[0].space.error(self.effect).max())
-        return self._sized[1]
-
-    @property
-    def shows(self) -> bool:
-        return bool((sizes(self.effect) - self.sample.floor).max() >= LEAST_UAS)
 
 
 def _dates(sample: Sample) -> tuple[Array, Array, Array]:
@@ -140,9 +117,7 @@ def _holds(item: Located, shown: Support, may_be_partial: bool, analytic: bool) 
         return True
     if item.stage == "target" or not item.sample.bodies[0]:
         return may_be_partial and item.size < _LARGEST_THEORY and bool(shown.is_significant.any())
-    return (
-        analytic and int((shown.is_significant & (shown.explained > 0.3)).sum()) >= _FEWEST_BODIES
-    )
+    return analytic and int((shown.is_significant & (shown.explained > 0.3)).sum()) >= FEWEST_BODIES
 
 
 def _scatter_holds(whole: Sample, rows: Array, scatter: Scatter, left: Array) -> bool:
@@ -151,8 +126,8 @@ def _scatter_holds(whole: Sample, rows: Array, scatter: Scatter, left: Array) ->
     if scatter.is_shared:
         rows = rows & (counts[date] >= min(counts.max(), len(whole.bodies)))
     margins = support(whole, rows, scatter.effect, left).margins
-    if scatter.is_shared and len(margins) > _FEWEST_BODIES + 1:
-        return int((margins >= 2 * MARGIN).sum()) >= _FEWEST_BODIES
+    if scatter.is_shared and len(margins) > FEWEST_BODIES + 1:
+        return int((margins >= 2 * MARGIN).sum()) >= FEWEST_BODIES
     return int((margins >= CLEAR_MARGIN).sum()) >= min(1 + scatter.is_shared, len(margins))
 
 
@@ -173,23 +148,8 @@ def _proven(whole: Sample, fit: Fit, used: Array, residual: Array, analytic: boo
     return _kept(found, left, used, analytic)
 
 
-def _look_alikes(item: Located, is_exact: bool, analytic: bool) -> list[Stage]:
-    """In one body, two exact terms may be two faults, each of another stage."""
-    fit, system = item.fit, item.fit.system
-    leading = [term for term in item.terms if system.size(term) > _BY_PRODUCT * item.size]
-    is_few = sum(bool(term.component.unit) for term in leading) <= _FEWEST_TERMS
-    exact, effect = leading if is_exact and is_few else [], system.effect(item.terms)
-    if item.scatter:
-        effect = effect + system.on_axes(item.scatter.effect[system.sample.rows])
-    found = alternatives(fit, item.stage, effect, exact, analytic)
-    if len(exact) > 1 and (item.body or len(system.bodies) == 1):
-        for term in exact:
-            found += alternatives(fit, item.stage, system.effect([term]), [term], analytic)
-    return found
-
-
 def _kept(found: Sequence[Located], left: Array, used: Array, analytic: bool) -> list[Located]:
-    """Those that hold on the rows that were not `used`, each with its alternatives."""
+    """Those that hold on the rows that were not `used`."""
     if not found:
         return []
     whole = found[0].sample
@@ -203,24 +163,12 @@ def _kept(found: Sequence[Located], left: Array, used: Array, analytic: bool) ->
         holds = leaves_nothing or _holds(item, shown, analytic or few_differ, analytic)
         if not holds or not item.shows:
             continue
-        is_clear = shown.margins.max() >= CLEAR_MARGIN and not item.scatter
-        rivals = [k for k in kept if k.stage != item.stage and _overlap(k, item)]
-        larger = [k for k in rivals if item.size < _MAYBE_A_BY_PRODUCT * k.size and not is_clear]
-        if any(item.size < _BY_PRODUCT * k.size for k in larger):
+        rivals = (k for k in kept if k.stage != item.stage and _overlap(k, item))
+        item.margins, item.beneath = shown.margins, [(k.stage, k.size) for k in rivals]
+        if not item.is_clear and item.far_larger(BY_PRODUCT):
             continue
         if shown.margins.max() < MARGIN and not leaves_nothing:
             item.explained = float(np.median(shown.explained[shown.is_significant]))
-        is_exact = is_clear and shown.margins.max() >= EXACT_MARGIN
-        if item.body or len(whole.bodies) == 1:  # one body cannot tell it from a by-product
-            larger += [k for k in rivals if item.size < _BY_PRODUCT * k.size]
-        others = _look_alikes(item, is_exact and not larger, analytic)
-        is_everywhere = int((shown.margins >= MARGIN).sum()) >= _FEWEST_BODIES
-        is_beyond_theories = (
-            whole.are_reduced.all() or is_everywhere or shown.margins.max() >= EXACT_MARGIN
-        )
-        if analytic and whole.bodies[0] and item.stage != "target" and not is_beyond_theories:
-            others.insert(0, "target")
-        item.alternatives = list(dict.fromkeys([*others, *(k.stage for k in larger)]))
         kept.append(item)
     return kept
 
@@ -271,6 +219,7 @@ def locate(whole: Sample, known: Sequence[Fitted], analytic: bool) -> tuple[list
         fit = with_terms(fit, [*others, *own_errors(whole, used & unreduced, others)])
         left = residual - sum(item.effect for item in found)
         found += _kept(*_of_terms(whole, fit, left, others), used, analytic)
+    doubt_each(found, analytic)
     for item in found:
         _take_from_the_shared(item, found)
     found = [item for item in found if item.shows]  # a shared one may have lost all that it had

@@ -16,6 +16,8 @@ MOST_HARM = 1.5
 MARGIN = 3.0
 """As for a cause: the difference must be this many times what is left."""
 CLEAR_MARGIN, EXACT_MARGIN = 30.0, 200.0
+FEWEST_BODIES = 3
+"""That must show what is said of all."""
 
 
 class Support(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,20 +39,30 @@ def _acts(bodies: frozenset[str], run: Run) -> Array | bool:
 class _Shifted:
     """A run with terms added, shift by shift."""
 
-    def __init__(self, base: Run, terms: Sequence[Fitted]) -> None:
-        self.terms = terms
-        self._values: dict[Component, Array] = {}
-        for term in terms:
-            values = term.at(date_for(term.component, base)) * _acts(term.bodies, base)
-            self._values[term.component] = self._values.get(term.component, 0) + values
-        self.before: dict[str, Run] = {}
+    def __init__(self, base: Run) -> None:
+        self._terms: dict[str, list[Fitted]] = {name: [] for name in SHIFTS}
+        self._values: dict[str, dict[Component, Array]] = {name: {} for name in SHIFTS}
+        self.before = dict.fromkeys(SHIFTS, base)
         """The run as each shift finds it."""
+        self.run = self._base = base
+
+    def take(self, terms: Sequence[Fitted]) -> None:
+        """These in place of its terms. The shifts before the first that differs are kept."""
+        base, run = self._base, None
         for name in SHIFTS:
-            self.before[name], base = base, self._through(name, base)
-        self.run = base
+            if (own := [t for t in terms if t.component.shift == name]) != self._terms[name]:
+                sums: dict[Component, Array] = {}
+                self._terms[name], self._values[name] = own, sums
+                for term in own:
+                    values = term.at(date_for(term.component, base)) * _acts(term.bodies, base)
+                    sums[term.component] = sums.get(term.component, 0) + values
+                run = self.before[name] if run is None else run
+            if run is not None:
+                self.before[name] = run
+                self.run = run = self._through(name, run)
 
     def _through(self, name: str, run: Run, more: Array | None = None) -> Run:
-        own = ((c, values) for c, values in self._values.items() if c.shift == name)
+        own = self._values[name].items()
         parts = [np.multiply(v[:, np.newaxis], c.amounts(run), order="F") for c, v in own]
         if more is not None:
             parts.append(np.broadcast_to(more, (len(run["tt1"]), len(more))))
@@ -88,8 +99,13 @@ class Sample:
         self._last: dict[Hashable, _Shifted] = {}
         for index, block in enumerate(blocks):
             self._parts.setdefault((block.simulation, self._changes(block)), []).append(index)
-        behind = blocks[0].simulation.unchanged.stages_behind(blocks[0].quantity.reference)
-        self.shifts = [name for name, shift in SHIFTS.items() if shift.behind in behind]
+
+    @cached_property
+    def shifts(self) -> list[str]:
+        """Those that can move its quantity."""
+        first = self.blocks[0]
+        behind = first.simulation.unchanged.stages_behind(first.quantity.reference)
+        return [name for name, shift in SHIFTS.items() if shift.behind in behind]
 
     @property
     def has_many_dates(self) -> bool:
@@ -113,7 +129,7 @@ class Sample:
         joined = [block for group in groups.values() for block in together(group, own=False)]
         joined.sort(key=lambda block: self.bodies.index(block.body))
         part = Sample(joined, self.hypothesis, chosen)
-        part.cleared = self.cleared
+        part.cleared, part.shifts = self.cleared, self.shifts
         return part
 
     def reduced(self) -> "Sample":
@@ -138,8 +154,9 @@ class Sample:
         for part, indices in self._parts.items():
             block, bodies = self.blocks[indices[0]], {self.bodies[index] for index in indices}
             acting = [t for t in terms if t.bodies & bodies and t.component.shift in self.shifts]
-            if part not in self._last or self._last[part].terms != acting:
-                self._last[part] = _Shifted(block.simulation.steps(self._changes(block)), acting)
+            if part not in self._last:
+                self._last[part] = _Shifted(block.simulation.steps(self._changes(block)))
+            self._last[part].take(acting)
         return list(self._last.values())
 
     def _by_row(self, values: Iterable[Array]) -> Array:

@@ -16,7 +16,7 @@ from ephemcheck.diagnosis.findings.system import System, Variances
 from ephemcheck.diagnosis.points import sizes
 from reference_impl.vectors import Array
 
-_FEWEST_DATES, _DATES_AT_A_TIME = 8, 1000
+_FEWEST_DATES = 8
 _LEAST_MARGIN, _THEORIES = 4.0, 3
 _LEAST_SHARE, _BEYOND_THE_FITTED = 0.5, 2.0
 
@@ -63,12 +63,6 @@ def _scattering(fit: Fit, analytic: bool) -> Variances:
     return system.variances(left, found._replace(components=found.components * kept), 3)
 
 
-def _values(system: System, left: Array, variances: Variances) -> Array:
-    starts = range(0, len(system.days), _DATES_AT_A_TIME)
-    pulls = (system.scores(left, variances, slice(s, s + _DATES_AT_A_TIME)).pull for s in starts)
-    return np.concatenate([variances.components * pull for pull in pulls])
-
-
 def _effect(system: System, values: Array, stage: Stage) -> Array:
     own = [component.stage == stage for component in system.components]
     by_body = (values[:, :1] + values[:, 1:])[..., own]
@@ -86,7 +80,7 @@ def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage
     ):
         return {}
     variances = _scattering(fit, analytic)
-    values = _values(system, fit.left, variances)
+    values = system.likeliest(fit.left, variances)
     effects = {s: _effect(system, values, s) for s in {c.stage for c in system.components}}
     rest = np.linalg.norm(fit.left - sum(effects.values()), axis=(0, 2))
     # A stage that does not stand out even on the fitted dates needs no proof.
@@ -104,7 +98,7 @@ def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage
     used = [system.components.index(component) for component in everywhere.components]
     bounds = _BEYOND_THE_FITTED * np.abs(values).max(axis=0)[:, used]
     variances = variances._replace(components=variances.components[:, used])
-    values = np.clip(_values(everywhere, everywhere.on_axes(left), variances), -bounds, bounds)
+    values = np.clip(everywhere.likeliest(everywhere.on_axes(left), variances), -bounds, bounds)
     by_body = (values[:, :1] + values[:, 1:]) * everywhere.present[..., np.newaxis]
     found = {}
     for stage in dict.fromkeys(component.stage for component in everywhere.components):

@@ -20,7 +20,7 @@ from reference_impl.vectors import Array
 
 _LINEARITY = 1e-5  # how well a difference gives a derivative
 _CONDITION = 1e-12
-_DATES_FOR_VARIANCES = 100
+_DATES_FOR_VARIANCES, _DATES_AT_A_TIME = 100, 500
 _DORMANT = 3e-3  # the share of the scatter from which a variance can grow again
 
 
@@ -172,6 +172,9 @@ class System:
         return self._last[1]
 
     def _whitening(self, left: Array, variances: Variances, dates: Array | slice) -> Array:
+        return _inverse_of_lower(np.linalg.cholesky(self._covariance(left, variances, dates)))
+
+    def _covariance(self, left: Array, variances: Variances, dates: Array | slice) -> Array:
         columns, square = self.columns[dates], (left[dates] ** 2).sum(axis=-1)
         count, bodies, axes, _ = columns.shape
         flat = columns.reshape(count, bodies * axes, -1)
@@ -186,7 +189,7 @@ class System:
         blocks += own
         diagonal = np.einsum("dii->di", covariance)
         diagonal *= 1 + _CONDITION
-        return _inverse_of_lower(np.linalg.cholesky(covariance))
+        return np.asarray(covariance)
 
     def _scores(self, left: Array, whitening: Array, dates: Array | slice) -> tuple[Scores, Scores]:
         """Of the components, and of each body's noise."""
@@ -204,10 +207,19 @@ class System:
         noise = np.sqrt((pulls**2).sum(axis=(2, 3))), np.einsum("dbii->db", inverse)
         return Scores(pull, weight), Scores(noise[0], noise[1] * self.present[dates])
 
-    def scores(self, left: Array, variances: Variances, dates: slice | None = None) -> Scores:
-        if dates is None:
-            return self._scores(left, self.whitening(left, variances), slice(None))[0]
-        return self._scores(left, self._whitening(left, variances, dates), dates)[0]
+    def scores(self, left: Array, variances: Variances) -> Scores:
+        return self._scores(left, self.whitening(left, variances), slice(None))[0]
+
+    def likeliest(self, left: Array, variances: Variances) -> Array:
+        """The value of each component, by date and scope, within its variance."""
+        pulls = np.empty_like(left)
+        for start in range(0, len(left), _DATES_AT_A_TIME):
+            dates = slice(start, start + _DATES_AT_A_TIME)
+            covariance = self._covariance(left, variances, dates)
+            solved = np.linalg.solve(covariance, left[dates].reshape(len(covariance), -1, 1))
+            pulls[dates] = solved.reshape(-1, *left.shape[1:])
+        own = np.einsum("dba,dbak->dbk", pulls, self.columns)
+        return np.asarray(variances.components * np.hstack([own.sum(axis=1, keepdims=True), own]))
 
     def first_variances(self, left: Array, allowed: Array) -> Variances:
         """Each component takes an equal share of the differences."""

@@ -42,15 +42,11 @@ def test_a_term_of_a_microarcsecond_along_the_suns_path_is_no_clock():
 
 
 @pytest.mark.slow
-def test_the_moons_light_time_reversed_is_not_two_other_faults():
-    assert accusations.accusations(planted_faults.mix(10_021, 3)) == []
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
-    [14_253, 17_093, 15_295, 15_002],
+    [10_021, 14_253, 17_093, 15_295, 15_002],
     ids=[
+        "the Moon's light time reversed is not two other faults",
         "one nutation angle reversed is no transposed matrix",
         "nor in the sidereal time alone",
         "the Sun's aberration under another fault is no clock",

@@ -1,0 +1,83 @@
+"""When a finding's stage is not stated as certain, and which others are named beside it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from ephemcheck.core.results.diagnosis import Stage
+from ephemcheck.diagnosis.findings.alternatives import Alternatives
+from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
+from ephemcheck.diagnosis.findings.proof import EXACT_MARGIN, FEWEST_BODIES, MARGIN
+
+MOST_APART = 3
+"""Findings in one stage, for different bodies."""
+_MAYBE_A_BY_PRODUCT = 0.03
+_FEWEST_TERMS = 2
+_ALIKE = 5.0  # a ratio of sizes
+_OF_EACH_BODY: tuple[Stage, ...] = ("clock", "light-time", "target")
+
+
+def _is_in_one_body(item: Located) -> bool:
+    return bool(item.body) or len(item.sample.bodies) == 1
+
+
+def _by_product_of(item: Located) -> list[Stage]:
+    """One body cannot tell a finding from a by-product, however clear it is."""
+    if not item.is_clear:
+        return item.far_larger(_MAYBE_A_BY_PRODUCT)
+    return item.far_larger(BY_PRODUCT) if _is_in_one_body(item) else []
+
+
+def _look_alikes(item: Located, others: Alternatives, is_exact: bool) -> list[Stage]:
+    """In one body, two exact terms may be two faults, each of another stage."""
+    system = item.fit.system
+    leading = (term for term in item.terms if system.size(term) > BY_PRODUCT * item.size)
+    exact, effect = list(leading) if is_exact else [], system.effect(item.terms)
+    if sum(bool(term.component.unit) for term in exact) > _FEWEST_TERMS:
+        exact = []
+    if item.scatter:
+        effect = effect + system.on_axes(item.scatter.effect[system.sample.rows])
+    found = others.to(effect, exact)
+    for term in exact if len(exact) > 1 and _is_in_one_body(item) else ():
+        found += others.to(system.effect([term]), [term])
+    return found
+
+
+def _may_be_a_theorys(item: Located) -> bool:
+    is_everywhere = int((item.margins >= MARGIN).sum()) >= FEWEST_BODIES
+    is_beyond = item.sample.are_reduced.all() or is_everywhere or item.margins.max() >= EXACT_MARGIN
+    return bool(item.sample.bodies[0]) and item.stage != "target" and not is_beyond
+
+
+def doubt_each(located: Sequence[Located], analytic: bool) -> None:
+    """Give each finding of a quantity the other stages that could account for it."""
+    for stage, alike in groupby(sorted(located, key=lambda k: k.stage), lambda k: k.stage):
+        items = list(alike)
+        others = Alternatives(items[0].fit, stage, analytic)
+        for item in items:
+            larger = _by_product_of(item)
+            is_exact = item.is_clear and item.margins.max() >= EXACT_MARGIN and not larger
+            theory: list[Stage] = ["target"] if analytic and _may_be_a_theorys(item) else []
+            found = [*theory, *_look_alikes(item, others, is_exact), *larger]
+            item.alternatives = list(dict.fromkeys(found))
+
+
+def doubt_parts(located: Sequence[Located]) -> None:
+    """One fault, or two that cancel, can be taken apart into pieces that lie in the wrong stages.
+
+    The signs are a piece beside a like or larger one in one body, and a stage that each body has
+    its own way.
+    """
+    bodies = Counter(item.stage for item in located if item.body and item.stage != "target")
+    is_in_pieces = max(bodies.values(), default=0) > MOST_APART
+    for item in located:
+        is_alone = len(item.sample.bodies) == 1
+        beside = (k for k in located if is_alone or (k.body and k.body == item.body))
+        stages = [k.stage for k in beside if k.size > item.size / _ALIKE]
+        if is_in_pieces:
+            stages = [*(k.stage for k in located), *_OF_EACH_BODY]
+        elif len(set(stages)) > 1:
+            stages.append("target")
+        item.alternatives = [
+            s for s in dict.fromkeys(item.alternatives + stages) if s != item.stage
+        ]
