@@ -23,8 +23,8 @@ import reference_impl
 from ephemcheck.adapters import skyfield
 from ephemcheck.adapters.swisseph import Adapter as SwissAdapter
 from ephemcheck.cases.dates import FULL_SPAN, random_epochs
+from ephemcheck.core.threads import cores
 from ephemcheck.fast import blocked, compiled, frame
-from ephemcheck.fast.backend import cores
 from ephemcheck.fast.engine import places
 from ephemcheck.quantities import QUANTITIES
 from ephemcheck.report.terminal import columns

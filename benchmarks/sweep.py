@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import psutil
 
+from ephemcheck.core.threads import cores
 from ephemcheck.fast import apparent_place
-from ephemcheck.fast.backend import cores
 from ephemcheck.report.terminal import columns
 
 QUICKEST = "ephemcheck.adapters.fast:Adapter"

@@ -5,13 +5,13 @@ long calls.
 """
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 
 from ephemcheck.checks.check import Check, Context
 from ephemcheck.checks.reductions import every_body
 from ephemcheck.core.cases import Cases
+from ephemcheck.core.threads import second_thread
 from ephemcheck.oracle import costly
 from reference_impl.vectors import Array
 
@@ -27,7 +27,7 @@ def _wait(check: Check) -> tuple[bool, bool]:
 @contextmanager
 def oracles_ahead(checks: Sequence[Check], context: Context) -> Iterator[list[Check]]:
     """The same checks, in the order to run them: those that wait for the other thread come last."""
-    other, its_own = ThreadPoolExecutor(1), replace(context, shared={})
+    its_own = replace(context, shared={})
 
     def sum_series(cases: Cases) -> None:
         with costly.sharing(context.from_erfa):
@@ -42,8 +42,6 @@ def oracles_ahead(checks: Sequence[Check], context: Context) -> Iterator[list[Ch
         answer = other.submit(expected, check, check.cases(context))
         return replace(check, oracle=lambda *_: answer.result())
 
-    try:
+    with second_thread() as other:
         other.submit(sum_series, every_body(context))
         yield [started(c) if c.stage in _LONG_CALLS else c for c in sorted(checks, key=_wait)]
-    finally:
-        other.shutdown(cancel_futures=True)

@@ -74,9 +74,7 @@ def body_by_body(compute: OfBody) -> Compute:
 
 
 def shared_and_own(cases: Cases) -> Iterator[Cases]:
-    """The leading random cases, which every source has alike; then the rest."""
-    shared = int(np.argmin(np.append(cases.kinds == "random", False)))
-    return filter(len, (cases[:shared], cases[shared:]))
+    return filter(len, (cases[: cases.shared], cases[cases.shared :]))
 
 
 def shared_pipeline(context: Context, remember: int) -> Run:

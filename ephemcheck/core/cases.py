@@ -121,6 +121,11 @@ class Cases:
         return {**dict(zip(DATE, self.dates or (), strict=False)), **self.inputs}
 
     @property
+    def shared(self) -> int:
+        """How many random cases lead. Every body has those alike, so work on them can be reused."""
+        return int(np.argmin(np.append(self.kinds == "random", False)))
+
+    @property
     def tt(self) -> Date:
         if self.dates is None:
             raise ValueError("these cases have no dates")

@@ -8,6 +8,8 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
+from ephemcheck.core.threads import cores
+
 
 @cache
 def default_backend() -> ModuleType:
@@ -18,13 +20,6 @@ def default_backend() -> ModuleType:
         numba = None
     usable = numba is not None and not numba.config.DISABLE_JIT
     return import_module("ephemcheck.fast.compiled" if usable else "ephemcheck.fast.blocked")
-
-
-def cores() -> int:
-    """The processors that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def default_threads() -> int:

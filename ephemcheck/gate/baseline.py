@@ -90,16 +90,19 @@ def narrowed(result: Certificate, baseline: Baseline) -> str:
     return f"{period(*now)}, where the one before it had {period(*then)}"
 
 
+def _has_chosen_dates(result: Certificate) -> bool:
+    return any(map(result.provenance.settings.get, ("start", "end", "at")))
+
+
 def _is_a_part(baseline: Baseline, result: Certificate, check: CandidateCheck) -> bool:
     """Whether the user chose only some of the baseline's dates, and so may have left its worst."""
-    is_cut = any(map(result.provenance.settings.get, ("start", "end", "at")))
-    return is_cut and _answered(check) < baseline.answered.get(check.id, 0)
+    return _has_chosen_dates(result) and _answered(check) < baseline.answered.get(check.id, 0)
 
 
 def _unanswered(baseline: Baseline, result: Certificate, check: CandidateCheck) -> str:
     """What the baseline answered of a check that is still judged, and this result does not."""
     settings, before = result.provenance.settings, baseline.by_date.get(check.id)
-    is_cut = settings.get("start") or settings.get("end")
+    is_cut = _has_chosen_dates(result)
     span = (is_cut and result.reference.asked) or (-math.inf, math.inf)
     if check.id not in baseline.answered or settings.get("at"):
         return ""

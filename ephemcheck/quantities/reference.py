@@ -20,9 +20,8 @@ _MOST_SHARED = 200_000  # cases; with more, each outcome is forgotten before it 
 
 
 def _slices(cases: Cases) -> list[slice]:
-    """Short runs. The leading random dates, which all bodies share, end one, so as to be reused."""
-    shared = int(np.argmin(np.append(cases.kinds == "random", False)))
-    edges = sorted({0, shared, *range(0, len(cases), _DATES_AT_A_TIME), len(cases)})
+    """Short runs. The shared cases end one, so as to be reused."""
+    edges = sorted({0, cases.shared, *range(0, len(cases), _DATES_AT_A_TIME), len(cases)})
     return [slice(start, stop) for start, stop in pairwise(edges)] or [slice(0)]
 
 

@@ -1,10 +1,7 @@
 """Putting the questions to a running candidate, and keeping what it said up to any failure."""
 
-import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -27,6 +24,7 @@ from ephemcheck.commands.certify.peaks import find_peaks
 from ephemcheck.core.cases import SEARCHED, Cases
 from ephemcheck.core.progress import progress
 from ephemcheck.core.results.base import Status
+from ephemcheck.core.threads import cores, second_thread
 from ephemcheck.quantities import Answers, Quantity, Values
 from reference_impl.vectors import Array
 
@@ -53,20 +51,6 @@ def _second_round(record: Record) -> Iterator[tuple[int, Array]]:
     }
     yield from ((number, rows[:1]) for number, rows in samples.items())
     yield from ((number, rows[:0:-1]) for number, rows in samples.items() if len(rows) > 1)
-
-
-@contextmanager
-def _meanwhile() -> Iterator[Callable[[Callable[[], object]], object]]:
-    """Starts work on a core that the candidate does not need, if there is one.
-
-    Work that fails, or is not reached, is left to whoever needs its outcome.
-    """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    other = ThreadPoolExecutor(1)
-    try:
-        yield other.submit if (cores or 1) > 1 else lambda _: None
-    finally:
-        other.shutdown(cancel_futures=True)
 
 
 class _Asker:
@@ -213,11 +197,11 @@ class _Asker:
             record.hello = replace(record.hello, notes=notes_on(asked, record.hello.notes))
         ephemeris = scope(record.hello, self.settings.ephemeris).ephemeris
         self.comparer = Comparer(self.settings.model, ephemeris, record.hello.models)
-        with _meanwhile() as start:
+        with second_thread() as other:  # what it fails or has no time to do is done when needed
             for question in progress(questions, "Asking the candidate"):
                 answers = self._ask(question)
-                if answers and not uses_its_own(record.hello, answers.quantity):
-                    start(partial(self.comparer.prepare, answers))
+                if answers and cores() > 1 and not uses_its_own(record.hello, answers.quantity):
+                    other.submit(self.comparer.prepare, answers)
         if self.settings.at is None:
             for number, rows in _second_round(record):
                 self._ask_again(number, rows)

@@ -18,7 +18,8 @@ from ephemcheck.commands.sweep.verdict import State, conclude
 from ephemcheck.core import used
 from ephemcheck.core.progress import progress
 from ephemcheck.core.results.sweep import Sweep
-from ephemcheck.fast.backend import cores, default_backend
+from ephemcheck.core.threads import cores
+from ephemcheck.fast.backend import default_backend
 from ephemcheck.fast.engine import ANSWERS
 
 _LONG_SWEEP = 10**7  # cases; NumPy alone takes over a minute of processor time for them
