@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 PARTS = ("ephemcheck", "reference_impl", "fixtures")
-COMMAND = "from ephemcheck.cli import main; main(sys.argv[1:])"
+COMMAND = "from ephemcheck.cli import main; main()"
 CERTIFY = f"""
 try:
     from ephemcheck.candidates.candidate import Candidate

@@ -6,7 +6,9 @@ from functools import partial
 import erfa
 import numpy as np
 
-from ephemcheck.checks.check import Check, of_centuries, of_date
+from ephemcheck.checks.check import Check, Context, of_centuries, of_date, side_by_side
+from ephemcheck.checks.orientation.shared import our_nutation
+from ephemcheck.core.cases import Cases
 from ephemcheck.core.compare import ROTATION
 from ephemcheck.oracle import costly
 from ephemcheck.oracle import nutation as oracle
@@ -60,7 +62,10 @@ _ANGLES = [
 
 
 def _nutation(name: str, title: str, cites: str, model: str, routine: str) -> Check:
-    sides = of_centuries(nutation.nutation, MODELS[model]), of_date(costly.named(routine))
+    def ours(context: Context, cases: Cases) -> Array:
+        return side_by_side(our_nutation(context, cases, model))
+
+    sides = ours, of_date(costly.named(routine))
     labels = f"nutation.{name}", f"Nutation, {title}", cites, f"erfa.{routine}"
     return _check(*labels, *sides, "nutation")
 

@@ -79,8 +79,10 @@ def shared_and_own(cases: Cases) -> Iterator[Cases]:
 
 def shared_pipeline(context: Context, remember: int) -> Run:
     """One for all sources, so that what depends on the date alone is computed once."""
-    fixed = {"model": Model(), "ephemeris": load_ephemeris(context.ephemeris)}
-    return context.once(("pipeline", remember), lambda: pipeline(remember, **fixed))
+    return context.once(
+        ("pipeline", remember),
+        lambda: pipeline(remember, model=Model(), ephemeris=load_ephemeris(context.ephemeris)),
+    )
 
 
 def ours(context: Context, body: str, cases: Cases, model: str | None = None) -> Steps:
@@ -112,9 +114,10 @@ def theirs(context: Context, body: str, cases: Cases, model: str | None = None) 
 
 def our_stage(context: Context, body: str, cases: Cases, stage: str) -> Steps:
     """One stage of the reference, fed what the oracle made before it."""
-    fed = {name: theirs(context, body, cases)[name] for name in _FED[stage].split()}
-    model, ephemeris = MODELS[context.model], load_ephemeris(context.ephemeris)
-    return context.once(
-        ("stage", stage, body, cases.tt1.tobytes(), cases.tt2.tobytes()),
-        lambda: pipeline(body=body, model=model, ephemeris=ephemeris, **fed),
-    )
+
+    def start() -> Steps:
+        fed = {name: theirs(context, body, cases)[name] for name in _FED[stage].split()}
+        model, ephemeris = MODELS[context.model], load_ephemeris(context.ephemeris)
+        return pipeline(body=body, model=model, ephemeris=ephemeris, **fed)
+
+    return context.once(("stage", stage, body, cases.tt1.tobytes(), cases.tt2.tobytes()), start)

@@ -1,6 +1,7 @@
 """The command line. Each command is a module with `EXAMPLE`, `configure` and `execute`."""
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -93,6 +94,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     bytes(8 << 20)
     # Arrays make no cycles. The default rate of collection only doubles the time of large imports.
     gc.set_threshold(50_000)
+    if argv is None:  # the process ends with the command, and need not take every object apart
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # "µas" on a terminal that lacks it

@@ -15,7 +15,7 @@ within Mw²/8 of zero, which for an altitude is 3e-16 rad: the rounding of a dou
 Many cases are solved at once. No case's answer depends on the others.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -131,6 +131,17 @@ def solve(f: Function, stretches: Stretches, level: float = 0.0) -> Roots:
         slope[wide] = (at_t - at_before)[wide] / (t - before)[wide]
     steepness = np.maximum(np.abs(slope), np.finfo(float).tiny)
     return Roots(case, t, np.where(is_rising, steepness, -steepness)).where(np.lexsort((t, case)))
+
+
+def solve_together(
+    f: Callable[[Array, Array], Sequence[Array]], each: Sequence[Stretches]
+) -> list[Roots]:
+    """The zeros of several functions that one call gives, each within its own stretches."""
+    count = len(each)
+    joined = Stretches.join(*(s._replace(case=s.case * count + i) for i, s in enumerate(each)))
+    found = solve(lambda case, t: np.choose(case % count, f(case // count, t)), joined)
+    own = (found.where(found.case % count == i) for i in range(count))
+    return [roots._replace(case=roots.case // count) for roots in own]
 
 
 def zeros(f: Function, stretches: Stretches, curvature: Array) -> Roots:

@@ -8,7 +8,16 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from reference_impl.events.roots import Function, Roots, Stretches, grid, isolate, solve, zeros
+from reference_impl.events.roots import (
+    Function,
+    Roots,
+    Stretches,
+    grid,
+    isolate,
+    solve,
+    solve_together,
+    zeros,
+)
 from reference_impl.events.stages import ARCMIN
 from reference_impl.graph import Run, Steps
 from reference_impl.limits import checked
@@ -135,25 +144,29 @@ def _bands(f: Function, near: Stretches, turns: Stretches, first: Array, last: A
 def passages(sky: Sky, body: str, latitude: Array, first: Array, last: Array) -> Passages:
     """Every rising, setting and upper transit from `first` to `last`, in days, for each case."""
 
+    def both(case: Array, t: Array) -> tuple[Array, Array]:
+        steps = sky(case, t)
+        return clearance(steps), np.sin(steps["hour_angle"])
+
     def height(case: Array, t: Array) -> Array:
-        return clearance(sky(case, t))
+        return both(case, t)[0]
 
     def west(case: Array, t: Array) -> Array:
-        return np.asarray(np.sin(sky(case, t)["hour_angle"]))
+        return both(case, t)[1]
 
     case, t = grid(first, last, _STEP)
-    sampled, curvature = sky(case, t), altitude_curvature(body, latitude)
-    heights = Stretches.between(case, t, clearance(sampled))
+    curvature = altitude_curvature(body, latitude)
+    heights, wests = (Stretches.between(case, t, values) for values in both(case, t))
     monotonic, turns = isolate(height, heights, curvature, GRAZING, _TURNING)
     near = Stretches.join(monotonic, turns)
-    crossings = zeros(height, near, curvature)
-    # The hour angle only grows, so its sine passes upwards at the upper transit alone.
-    wests = Stretches.between(case, t, np.sin(sampled["hour_angle"]))
+    heights = Stretches.join(*isolate(height, near, curvature))
     wests = Stretches.join(*isolate(west, wests, np.full(len(first), HOUR_ANGLE_CURVATURE)))
+    # The hour angle only grows, so its sine passes upwards at the upper transit alone.
+    crossings, transits = solve_together(both, [heights, wests.where(wests.at_start < 0)])
     return Passages(
         rise=crossings.where(crossings.slope > 0),
         set=crossings.where(crossings.slope < 0),
-        transit=solve(west, wests.where(wests.at_start < 0)),
+        transit=transits,
         grazing=_bands(height, near, turns, first, last),
     )
 

@@ -58,9 +58,10 @@ class View(NamedTuple):
         return shared.but(stages, **cases.columns, **({"body": self.body} if self.body else {}))
 
     def theirs(self, context: Context, cases: Cases) -> Steps:
-        ephemeris, dates = oracle_ephemeris(context.ephemeris), np.array(cases.tt).tobytes()
+        dates = np.array(cases.tt).tobytes()
 
         def reduce() -> Steps:
+            ephemeris = oracle_ephemeris(context.ephemeris)
             if context.at:
                 self.ours(context, cases)["hidden"]  # it refuses a date out of range in plain words
             observer = context.once(

@@ -219,16 +219,16 @@ def extended(part: Part, kind: type[P], **more: Any) -> P:
 
 def plain(value: Any) -> Any:
     """The same data in JSON's own types. A figure that is not finite, or nearly, is null."""
+    if isinstance(value, float):
+        return float(value) if abs(value) <= LARGEST_FIGURE else None
     if isinstance(value, Part):
         value = msgspec.to_builtins(value, enc_hook=lambda array: array.tolist())
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+        return plain(value.tolist())
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float) and not abs(value) <= LARGEST_FIGURE:
-        return None
     return value
 
 
