@@ -6,7 +6,7 @@ from typing import Any, Literal
 import msgspec
 import numpy as np
 
-from ephemcheck.core.compare import envelope
+from ephemcheck.core.compare import SPHERICAL, envelope
 from ephemcheck.core.results.diagnosis import (
     BodyTheory,
     Curves,
@@ -20,13 +20,15 @@ from ephemcheck.core.results.diagnosis import (
 )
 from ephemcheck.diagnosis.catalogue import CAUSES
 from ephemcheck.diagnosis.confirm import Rerun
-from ephemcheck.diagnosis.hypothesis import Hypothesis
+from ephemcheck.diagnosis.hypothesis import Hypothesis, changes_for
 from reference_impl import BODIES
+from reference_impl.vectors import to_spherical
 
 # A theory is worth telling apart from its reduction from 1 mas. Beyond 1°, the difference is no
 # theory's error.
 _THEORY_UAS = 1e3, 3.6e9
 _DISTANCE_MARGIN, _LEAST_DISTANCE_KM = 10.0, 1e-3
+_GROSS_UAS, _OF_THE_OTHER = 6e7, 0.003
 _BINS, _FEWEST_FOR_A_SPREAD = 40, 20
 
 
@@ -58,7 +60,21 @@ def _spread(rerun: Rerun) -> Literal["rounding", "isolated", "smooth", "scattere
     return "smooth" if np.median(np.abs(np.diff(left))) < np.median(left) / 5 else "scattered"
 
 
-def _by_quantity(reruns: Sequence[Rerun]) -> dict[str, QuantityRemainder]:
+def _only_in(reruns: Sequence[Rerun], hypothesis: Hypothesis) -> str:
+    """The coordinate that has all of a gross error, as from `atan` in place of `atan2`."""
+    quantity = reruns[0].block.quantity
+    if quantity.measure is not SPHERICAL or _largest(reruns, -1) < _GROSS_UAS:
+        return ""
+    largest = np.zeros(2)
+    for block in (rerun.block for rerun in reruns):
+        ours = block.predicted(changes_for(block.subject, hypothesis.values()))
+        apart = np.subtract(to_spherical(block.given), to_spherical(ours))
+        largest = np.maximum(largest, np.abs(np.sin(apart / 2)).max(axis=1))
+    is_alone = largest.min() < _OF_THE_OTHER * largest.max()
+    return quantity.outputs[int(largest.argmax())].name if is_alone else ""
+
+
+def _by_quantity(reruns: Sequence[Rerun], hypothesis: Hypothesis) -> dict[str, QuantityRemainder]:
     remainders = {}
     for quantity in dict.fromkeys(rerun.block.quantity for rerun in reruns):
         of = [rerun for rerun in reruns if rerun.block.quantity is quantity]
@@ -67,6 +83,7 @@ def _by_quantity(reruns: Sequence[Rerun]) -> dict[str, QuantityRemainder]:
         remainders[quantity.name] = QuantityRemainder(
             max(total), max(left), quantity.measure.unit, worst.block.body or None, _spread(worst)
         )
+        remainders[quantity.name].only_in = _only_in(of, hypothesis)
     return remainders
 
 
@@ -175,7 +192,7 @@ def describe(
         subjects={s: Remainder(_largest(of[s], 0), _largest(of[s], -1)) for s in subjects},
         theory=_theory(reruns) if analytic else None,
         plots=_plots(angles) if angles else {},
-        quantities=_by_quantity(reruns),
+        quantities=_by_quantity(reruns, hypothesis),
         times=_times(times) if times and not angles else None,
         findings=[],
         unlocated_uas=_largest(angles, -1) if angles else None,

@@ -210,6 +210,7 @@ def only_where_shown(search: Search, state: State) -> State:
         elif not bodies <= subjects:
             gains = evidence.by_subject(evidence.misfit(bare) - state.misfit)
             shown = {s for s, gain in zip(evidence.subjects, gains, strict=True) if gain > 1}
+            shown -= {s for s, support in said.items() if support and support.contradicts}
             hypothesis[name] = Attribution(variant, subjects - (bodies - shown))
     return search.state(hypothesis)
 

@@ -151,7 +151,9 @@ class QuantityRemainder(Part):
     """The same for one quantity, in its own `unit`; where the most is left, and how it is spread.
 
     What is left is `isolated` in a few cases, `smooth` in time, or `scattered` from date to date.
-    An angle has what is `unlocated` after the findings too.
+    An angle has what is `unlocated` after the findings too. If a library's answers have lost
+    digits, `rounded_to` says how, and the diagnosis sees nothing smaller. If a direction is out by
+    over 1′ in just one of its two coordinates, that field is `only_in`.
     """
 
     total: Size
@@ -160,6 +162,8 @@ class QuantityRemainder(Part):
     body: str | None
     spread: Literal["rounding", "isolated", "smooth", "scattered", "unknown"]
     unlocated: Size | None = None
+    rounded_to: str = ""
+    only_in: str = ""
 
 
 class TimeRemainder(Part):

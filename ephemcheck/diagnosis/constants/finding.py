@@ -74,6 +74,13 @@ def _is_undone(mistyped: Mistyped, plain: Findings, rest: Findings) -> bool:
     return any(finding.stage in stages - {"target"} for finding in rest.findings)
 
 
+def _is_only_part(first: Finding, rest: Findings) -> bool:
+    """Whether, with the number set right, its stage is still out by a fair share as much."""
+    beside = (f for f in rest.findings if set(f.quantities) & set(first.quantities))
+    least = _WELL_DESCRIBED * first.size_uas
+    return any(f.stage == first.stage and least < f.size_uas < first.size_uas for f in beside)
+
+
 def with_its_constant(
     cause: NamedCause, blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool
 ) -> NamedCause:
@@ -100,7 +107,8 @@ def findings_of(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool)
     rest = find([replace(b, given=b.given - effects[b]) for b in blocks], hypothesis, analytic)
     # With the number set right, smaller things may show that were lost in the remainder.
     known = [f for f in rest.findings if f.size_uas > 2 * (plain.unlocated_uas or 0)]
-    if len(known) >= len(plain.findings) > 0 or _is_undone(mistyped, plain, rest):
+    is_no_simpler = len(known) >= len(plain.findings) > 0
+    if is_no_simpler or _is_undone(mistyped, plain, rest) or _is_only_part(first, rest):
         return plain  # the number only resembles the fault
     # What is left after a larger finding is known only with this number already set right.
     larger = [finding for finding in rest.findings if finding.size_uas > first.size_uas]

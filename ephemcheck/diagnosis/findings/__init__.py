@@ -70,7 +70,7 @@ def _samples(blocks: Sequence[Block], hypothesis: Hypothesis) -> list[Sample]:
 
 def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> list[Leftover]:
     """Beside a theory, apparent places are held against its own astrometric ones, reduced."""
-    residuals = {whole: whole.residual() for whole in _samples(blocks, hypothesis)}
+    residuals = {whole: whole.difference for whole in _samples(blocks, hypothesis)}
     places = [whole for whole in residuals if whole.bodies[0] and whole.blocks[0].is_angle]
     done: list[Leftover] = []
     for whole, residual in residuals.items():

@@ -22,6 +22,9 @@ _AXES = dict(zip("xyz", np.eye(3), strict=True))
 _ECLIPTIC_POLE = r1(84381.406 * ARCSEC)[2]
 _MICROSECOND, _KM, _KM_PER_S = 1e-6, 1 / AU_KM, SECONDS_PER_DAY / AU_KM
 
+WILD = 4.0
+"""A larger multiple of an effect is far-fetched."""
+
 
 class Component(NamedTuple):
     name: str

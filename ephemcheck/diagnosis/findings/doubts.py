@@ -8,10 +8,12 @@ from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.alternatives import Alternatives
 from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
 from ephemcheck.diagnosis.findings.proof import EXACT_MARGIN, FEWEST_BODIES, MARGIN
+from ephemcheck.diagnosis.points import sizes
+from reference_impl.vectors import Array
 
 MOST_APART = 3
 """Findings in one stage, for different bodies."""
-_MAYBE_A_BY_PRODUCT = 0.03
+_MAYBE_A_BY_PRODUCT, _MUCH = 0.03, 0.03
 _FEWEST_TERMS = 2
 _ALIKE = 5.0  # a ratio of sizes
 _OF_EACH_BODY: tuple[Stage, ...] = ("clock", "light-time", "target")
@@ -58,8 +60,22 @@ def doubt_each(located: Sequence[Located], analytic: bool) -> None:
             larger = _by_product_of(item)
             is_exact = item.is_clear and item.margins.max() >= EXACT_MARGIN and not larger
             theory: list[Stage] = ["target"] if analytic and _may_be_a_theorys(item) else []
-            found = [*theory, *_look_alikes(item, others, is_exact), *larger]
-            item.alternatives = list(dict.fromkeys(found))
+            # Formless errors in several stages can share the difference out in many ways.
+            formless = [k.stage for k in located if item.scatter and k.scatter]
+            found = [*theory, *_look_alikes(item, others, is_exact), *larger, *formless]
+            item.alternatives = [s for s in dict.fromkeys(item.alternatives + found) if s != stage]
+
+
+def without_fragments(located: list[Located], left: Array) -> list[Located]:
+    """A fault that has no form among the components is fitted in fragments, all over the stages.
+
+    If they leave much all the same, they would only send a reader astray.
+    """
+    whole = [item for item in located if item.is_clear_in_many]
+    fragments = [item for item in located if item not in whole]
+    if len({item.stage for item in fragments}) <= MOST_APART:
+        return located
+    return whole if sizes(left).max() > _MUCH * max(item.size for item in fragments) else located
 
 
 def doubt_parts(located: Sequence[Located]) -> None:
@@ -68,7 +84,7 @@ def doubt_parts(located: Sequence[Located]) -> None:
     The signs are a piece beside a like or larger one in one body, and a stage that each body has
     its own way.
     """
-    bodies = Counter(item.stage for item in located if item.body and item.stage != "target")
+    bodies = Counter(item.stage for item in located if item.stage != "target")
     is_in_pieces = max(bodies.values(), default=0) > MOST_APART
     for item in located:
         is_alone = len(item.sample.bodies) == 1

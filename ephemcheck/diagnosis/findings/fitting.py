@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ephemcheck.diagnosis.findings.beyond import BEYOND
-from ephemcheck.diagnosis.findings.components import COMPONENTS
+from ephemcheck.diagnosis.findings.components import COMPONENTS, Component
 from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
 from ephemcheck.diagnosis.findings.proof import MOST_HARM
 from ephemcheck.diagnosis.findings.proposals import DATES_FOR_A_SEARCH, proposals
@@ -23,6 +23,7 @@ _SLIGHT_UAS = 1e5  # a multiple of something that moves no more does not scale t
 _DOUBT_OF_A_THEORY, _DOUBT_OF_ONE_BODY = 0.2, 0.03
 _CURVATURE = 1e-3  # the most by which a first-order effect is taken to be out
 _SAME_VALUE, _LEAST_SHOWN, _TWINS, _ALONE = 0.2, 0.1, 0.999, 10.0
+_FAR_BETTER = 10.0
 _EXCHANGED, _NEARLY, _BEYOND_ROUNDING = 4, 0.9, 1e-11
 
 
@@ -157,6 +158,29 @@ def _settled(fit: Fit) -> Fit:
     return fit
 
 
+def _unweighted(system: System, terms: list[Fitted], left: Array, analytic: bool) -> Fit:
+    """Refitted with no scatter allowed for, which is then estimated afresh."""
+    allowed = _allowed(system, analytic)
+    if terms:
+        plain = system.first_variances(left, allowed & False)
+        system, terms, left, _ = _settled(Fit(system, terms, left, plain))
+    start = system.first_variances(left, allowed)
+    return Fit(system, terms, left, system.variances(left, start, 10))
+
+
+def _grown(fit: Fit, new: list[Fitted], analytic: bool) -> Fit:
+    """With new terms. A large error can pass for scatter, and so keep its term from its value."""
+    fit = fit._replace(terms=fit.terms + new)
+    weighted = _settled(fit)
+    if analytic:
+        return weighted
+    none = np.zeros(fit.variances.components.shape, bool)
+    plain = _refitted(fit._replace(variances=fit.system.first_variances(fit.left, none)), False)
+    if (_noise(plain) < _noise(weighted) / _FAR_BETTER).all():
+        return _unweighted(*fit[:3], analytic)
+    return weighted
+
+
 def _exchanged(fit: Fit, analytic: bool) -> Fit:
     """Of two components that move the answers nearly alike, the first to be taken may be wrong.
 
@@ -269,16 +293,27 @@ def with_terms(fit: Fit, terms: list[Fitted]) -> Fit:
     return Fit(fit.system, terms, left, fit.system.variances(left, fit.variances, 3))
 
 
-def fitted(sample: Sample, known: Sequence[Fitted], analytic: bool) -> Fit | None:
-    """`known` are the terms found in other quantities. None if no component moves this one."""
-    components = [c for c in (*COMPONENTS, *BEYOND) if c.shift in sample.shifts]
+def started(system: System, multiples: Sequence[Component] = (), analytic: bool = False) -> Fit:
+    """The `multiples` are fitted before any scatter is allowed for, which could hide them."""
+    terms = [Fitted(c, frozenset(system.bodies), CONSTANT, (0.0,)) for c in multiples]
+    left = system.on_axes(system.sample.difference)
+    return _unweighted(system, terms, left, analytic)
+
+
+def fitted(
+    sample: Sample, known: Sequence[Fitted], analytic: bool, more: Sequence[Component] = ()
+) -> Fit | None:
+    """`known` are the terms found in other quantities. None if no component moves this one.
+
+    A multiple of each of `more` is fitted from the start.
+    """
+    components = [c for c in (*COMPONENTS, *BEYOND, *more) if c.shift in sample.shifts]
     doubt = _DOUBT_OF_ONE_BODY * (len(sample.bodies) == 1)
     doubt = _DOUBT_OF_A_THEORY if analytic and len(sample.bodies) > 1 else doubt
     if not components or not (system := System(sample, components, (), doubt)).components:
         return None
-    left = system.on_axes(sample.residual())
-    start = system.first_variances(left, _allowed(system, analytic))
-    fit = _inherited(Fit(system, [], left, system.variances(left, start, 10)), known)
+    fit = started(system, more, analytic)
+    fit = fit if more else _inherited(fit, known)
     for _ in range(_ROUNDS_FOR_A_THEORY if analytic else _ROUNDS):
         if (
             np.linalg.norm(fit.system.as_rows(fit.left), axis=1) < LEAST_UAS / 4 + sample.floor
@@ -288,7 +323,7 @@ def fitted(sample: Sample, known: Sequence[Fitted], analytic: bool) -> Fit | Non
         if not new:
             break
         before = [term[:2] for term in fit.terms]
-        fit = _where_shown(_settled(fit._replace(terms=fit.terms + new)), analytic)
+        fit = _where_shown(_grown(fit, new, analytic), analytic)
         fit = fit._replace(variances=fit.system.variances(fit.left, fit.variances, 2))
         fit = _exchanged(fit, analytic)
         fit = fit if analytic else _without_twins(fit)

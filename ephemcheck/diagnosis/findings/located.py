@@ -7,7 +7,7 @@ import numpy as np
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.fitting import Fit
-from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN
+from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, FEWEST_BODIES
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.scatter import Scatter
 from ephemcheck.diagnosis.points import sizes
@@ -50,6 +50,10 @@ class Located:
     @property
     def is_clear(self) -> bool:
         return bool(self.margins.max() >= CLEAR_MARGIN and not self.scatter)
+
+    @property
+    def is_clear_in_many(self) -> bool:
+        return int((self.margins >= CLEAR_MARGIN).sum()) >= FEWEST_BODIES
 
     def far_larger(self, share: float) -> list[Stage]:
         """The stages of those findings `beneath` which it is less than this share."""

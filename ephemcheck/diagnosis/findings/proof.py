@@ -32,14 +32,17 @@ class Support(NamedTuple):
     is_harmful: bool
 
 
-def _of_a_body(effect: Array, left: Array, floor: Array) -> tuple[float, bool, float, bool]:
+def _of_a_body(
+    floor: Array, effect: Array, left: Array, difference: Array
+) -> tuple[float, bool, float, bool]:
     size = sizes(effect)
     if len(size) < 2 or not size.any():
         return 1.0, False, 0.0, False
     without, after = (np.maximum(sizes(each), floor) for each in (left + effect, left))
     order = np.argsort(-size, kind="stable")
     strong = order[: max(_FEWEST_ROWS, int((size >= _STRONG * size.max()).sum()))]
-    gain = np.log(without[strong] / after[strong])
+    # Two findings that cancel need each other, however little they take from the difference.
+    gain = np.log(np.minimum(without, np.maximum(sizes(difference), floor))[strong] / after[strong])
     typical = min(gain.mean(), np.median(gain))
     is_evident = 2 * len(strong) * typical >= _LEAST_EVIDENCE
     along = np.einsum("ij,ij->i", effect, left + effect)
@@ -54,6 +57,7 @@ def support(sample: Sample, rows: Array, effect: Array, left: Array) -> Support:
     """`left` is what every finding leaves, this one included."""
     rows = np.flatnonzero(rows & sample.is_evidence)
     each = np.split(rows, np.searchsorted(sample.owner[rows], range(1, len(sample.bodies))))
-    found = [_of_a_body(rows_of(effect, o), rows_of(left, o), sample.floor[o]) for o in each]
+    vectors = effect, left, sample.difference
+    found = [_of_a_body(sample.floor[o], *(rows_of(v, o) for v in vectors)) for o in each]
     margins, is_significant, explained, harmed = map(np.array, zip(*found, strict=True))
     return Support(margins, is_significant, explained, bool(harmed.any()))

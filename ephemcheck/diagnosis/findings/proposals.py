@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ephemcheck.diagnosis.findings.components import Component
+from ephemcheck.diagnosis.findings.components import WILD, Component
 from ephemcheck.diagnosis.findings.curves import CONSTANT, ROUNDINGS, Curve, Fitted
 from ephemcheck.diagnosis.findings.periodogram import Periodogram
 from ephemcheck.diagnosis.findings.system import Scores, System, Variances, whitened
@@ -18,7 +18,7 @@ from reference_impl.vectors import Array
 _DATES_FOR_A_CURVE, DATES_FOR_A_SEARCH = 5, 16
 _HIGHEST_POWER, _HIGHEST_IN_A_THEORY, _MOST_TERMS = 5, 3, 6
 _SEARCHED, _LEAST_SHARE = 24, 0.04  # whose periods are looked for
-_WILD, _MOSTLY, _WHOLLY = 4.0, 0.9, 0.9995
+_MOSTLY, _WHOLLY = 0.9, 0.9995
 _EXACT = 1e-10  # a smaller share left is no better
 _TIED, _CHANCE, _INDEPENDENT = 0.98, 3.0, 0.3
 
@@ -119,7 +119,7 @@ def _far_fetched(system: System, scores: Scores, analytic: bool) -> Array:
     """
     pull, weight = (part.sum(axis=0) for part in scores)
     is_multiple = np.array([not component.unit for component in system.components])
-    found: Array = is_multiple & (np.abs(pull) > _WILD * weight)
+    found: Array = is_multiple & (np.abs(pull) > WILD * weight)
     found |= [component.stage in system.sample.cleared for component in system.components]
     if analytic and system.bodies[0]:
         in_one = np.ones_like(found)

@@ -181,6 +181,11 @@ class Sample:
     def residual(self, terms: Sequence[Fitted] = ()) -> Array:
         return np.asarray(self.given - self._predicted(terms))
 
+    @cached_property
+    def difference(self) -> Array:
+        """What the causes leave."""
+        return self.residual()
+
     def is_right(self, residual: Array) -> bool:
         return bool((sizes(residual) < LEAST_UAS + 2 * self.floor)[self.is_evidence].all())
 

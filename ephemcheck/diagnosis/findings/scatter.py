@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ephemcheck.core.results.diagnosis import Stage
-from ephemcheck.diagnosis.findings.components import Component
+from ephemcheck.diagnosis.findings.components import WILD, Component
 from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.system import System, Variances
@@ -97,6 +97,7 @@ def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage
     everywhere = System(whole, acting, system.taken_with)
     used = [system.components.index(component) for component in everywhere.components]
     bounds = _BEYOND_THE_FITTED * np.abs(values).max(axis=0)[:, used]
+    bounds = np.minimum(bounds, [np.inf if c.unit else WILD for c in everywhere.components])
     variances = variances._replace(components=variances.components[:, used])
     values = np.clip(everywhere.likeliest(everywhere.on_axes(left), variances), -bounds, bounds)
     by_body = (values[:, :1] + values[:, 1:]) * everywhere.present[..., np.newaxis]

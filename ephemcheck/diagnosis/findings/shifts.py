@@ -16,7 +16,17 @@ from reference_impl.graph import Run, Steps, given
 from reference_impl.observer.site import geodetic_to_itrs, horizon_matrix
 from reference_impl.pipeline import STAGES
 from reference_impl.units import ARCSEC, SECONDS_PER_DAY
-from reference_impl.vectors import Array, Vector, compose, cross, dot, length, transpose, unit
+from reference_impl.vectors import (
+    Array,
+    Vector,
+    compose,
+    cross,
+    dot,
+    length,
+    to_spherical,
+    transpose,
+    unit,
+)
 
 _MINUTE = 1 / 1440
 
@@ -56,6 +66,12 @@ def _later_ut1(run: Run, seconds: Array) -> Steps:
 
 def _turned(run: Run, angles: Array) -> Steps:
     return {"npb_matrix": compose(erfa.rv2m(-angles), run["npb_matrix"])}
+
+
+def _redirected(run: Run, by: Vector) -> Steps:
+    direction = unit(run["apparent_direction"] + by)
+    ra, dec = to_spherical(direction)
+    return {"apparent_direction": direction, "ra": ra, "dec": dec}
 
 
 def motion(steps: Steps) -> Steps:
@@ -141,5 +157,7 @@ SHIFTS = {
     "locator": Shift("rotation", "cio_locator", 1, _SMALL, 0.01, partial(_added, "s")),
     "ut1": Shift("earth-rotation", "ut1", 1, 0.01, _DAYS, _later_ut1),
     "polar-motion": Shift("earth-rotation", "terrestrial", 2, _SMALL, 1.0, _wobbled),
+    "aberration-of-date": Shift("aberration", "coordinates", 3, _SMALL, 0.2, _redirected),
+    "direction": Shift("rotation", "coordinates", 3, _SMALL, 0.2, _redirected),
     "refraction": Shift("atmosphere", "refraction", 1, _SMALL, 0.1, partial(_added, "refraction")),
 }

@@ -118,6 +118,7 @@ def what_is_known(diagnosis: Diagnosis) -> str:
     text = f"It is largest in “{subject_name(name)}”"
     text += f", for {worst.body.title()}" if worst.body else ""
     text += f", and is {_SPREADS[worst.spread]}." if worst.spread in _SPREADS else "."
+    text += f" It is all in one coordinate, “{worst.only_in}”." if worst.only_in else ""
     agreeing = listed([f"“{subject_name(n)}”" for n in right])
     agreeing = f"{len(right)} other quantities" if len(right) > _MOST_NAMED else agreeing
     return f"{text} Nothing is left in {agreeing}." if right else text

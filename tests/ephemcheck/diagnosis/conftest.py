@@ -154,19 +154,24 @@ def place(body, cases, faults):
 
     observer = "earth-moon" if "observer-at-earth-moon-barycentre" in faults else "earth"
     earth = at(observer, 0)
-    v = ephemeris.velocity(observer, tt1, tdb2) * (
+    v = ephemeris.velocity(faults.get("velocity-of", observer), tt1, tdb2) * (
         0.0057755 if "rounded-light-speed" in faults else 1 / c
     )
     source, days = retarded(at, body, earth, c, faults)
     p = deflected(at, body, earth, source, days, c, faults)
-    p = aberrated(p, v * faults.get("scaled-velocity", 1), erfa.pm(earth - at("sun", 0)), faults)
+    seen = aberrated(p, v * faults.get("scaled-velocity", 1), erfa.pm(earth - at("sun", 0)), faults)
+    p = (
+        erfa.s2c(*faults["aberrated"](*erfa.c2s(p), *erfa.c2s(seen)))
+        if "aberrated" in faults
+        else seen
+    )
     p = erfa.rxp(
         erfa.rv2m(np.array(faults.get("tilt", [0.0, 0, 0])) * UAS) @ matrix(tt1, tt2, faults), p
     )
     ra, dec = erfa.c2s(
         p + faults.get("noise", 0) * UAS * np.random.default_rng(len(p)).normal(size=p.shape)
     )
-    ra = erfa.anp(ra)
+    ra, dec = faults.get("at-the-end", lambda *both: both)(erfa.anp(ra), dec)
     if "lost-negative-zero" in faults:
         dec = np.where(np.trunc(np.degrees(dec)) == 0, abs(dec), dec)
     if "wrong-angle-unit" in faults:
