@@ -21,6 +21,7 @@ from ephemcheck.diagnosis.blocks import Block, blocks_of
 from ephemcheck.diagnosis.confirm import Rerun, confirmed, run_again
 from ephemcheck.diagnosis.constants.finding import findings_of, with_its_constant
 from ephemcheck.diagnosis.describe import describe
+from ephemcheck.diagnosis.digits import with_their_rounding
 from ephemcheck.diagnosis.evidence import Evidence
 from ephemcheck.diagnosis.hypothesis import Hypothesis, without
 from ephemcheck.diagnosis.merging import merged
@@ -124,6 +125,7 @@ def diagnose(
 def _of_the_sky(
     answers: Sequence[Answers], model: Model, ephemeris: Ephemeris, analytic: bool, locates: bool
 ) -> Diagnosis:
+    answers, rounded_to = with_their_rounding(answers)
     blocks = blocks_of(answers, Simulator(model, ephemeris))
     if not blocks:
         return describe({}, {}, [], analytic)
@@ -139,6 +141,8 @@ def _of_the_sky(
         hypothesis = {**hypothesis, **below_the_horizon(whole, hypothesis, analytic)}
         reruns = run_again(whole, hypothesis, analytic)
     described = describe(hypothesis, others, reruns, analytic)
+    for name, left in described.quantities.items():
+        left.rounded_to = rounded_to.get(name, "")
     if not locates:
         return msgspec.structs.replace(described, unlocated_uas=described.unexplained_uas)
     causes = [with_its_constant(c, blocks, hypothesis, analytic) for c in described.causes]

@@ -49,7 +49,18 @@ def _overview(diagnosis: Diagnosis) -> str:
         within = "rounding, or a difference of data" if own.leeway_uas else "rounding"
         text = f"With its own Earth orientation put into the reference: {text[0].lower()}{text[1:]}"
         text = text.replace("rounding", within)
-    return f"{text} These figures leave out {listed(list(names))}." if names else text
+    text = f"{text} These figures leave out {listed(list(names))}." if names else text
+    return " ".join([text, *_lost_digits(diagnosis)])
+
+
+def _lost_digits(diagnosis: Diagnosis) -> list[str]:
+    rounded: dict[str, list[str]] = {}
+    for name, left in diagnosis.quantities.items():
+        if left.rounded_to:
+            rounded.setdefault(left.rounded_to, []).append(f"“{subject_name(name)}”")
+    lines = [f"The answers for {listed(of)} are rounded to {how}." for how, of in rounded.items()]
+    advice = "That hides anything smaller: keep them as 64-bit floats, and print 17 digits."
+    return [*lines, advice] if lines else []
 
 
 def _is_in_the_totals(part: NamedCause | Finding, diagnosis: Diagnosis) -> bool:
@@ -79,6 +90,8 @@ def _totals(diagnosis: Diagnosis) -> str:
             f"The positions differ by {total}, which is only rounding. The velocities differ more."
         )
     if not causes and diagnosis.within_rounding:
+        if _lost_digits(diagnosis):
+            return f"The largest difference, {total}, is within the rounding of its answers."
         return f"The largest difference, {total}, is only rounding: nothing to explain."
     if not causes and diagnosis.findings:
         return f"No known cause accounts for the difference of {total}."
@@ -177,6 +190,7 @@ def _gist(result: Certificate, causes: list[ShownCause]) -> list[str]:
     elif diagnosis.within_rounding or left < diagnosis.total_uas / 2:
         main = next((c for c in by_size if c in angles or _is_a_conversion(c)), None)
         numbers = [f for f in shown_findings(diagnosis) if f.constant]
+        lines += [" ".join(lost)] if (lost := _lost_digits(diagnosis)) else []
     elif theory and (theory.ephemeris_uas or 0) > max(left / 2, theory.reduction_uas):
         amount = size(theory.ephemeris_uas)
         lines.append(f"Most of the difference, up to {amount}, comes from its own ephemeris.")

@@ -156,3 +156,13 @@ def test_a_result_from_before_findings_claims_nothing_of_them(result):
     gist(result, [], 9e5)
     assert "unlocated" not in (summary(typed(result)) + to_html(typed(result))).lower()
     assert "No stage" not in summary(typed(result))
+
+
+def test_lost_digits_are_named_and_not_excused(result):
+    left = {"total": 5e3, "unexplained": 5e3, "unit": "uas", "body": "mars", "spread": "rounding"}
+    quantities = {"apparent_place": left | {"rounded_to": "6 decimals in degrees"}}
+    result["diagnosis"].update(causes=[], within_rounding=True, quantities=quantities)
+    why = diagnosis.context(typed(result))["why"]
+    assert "rounded to 6 decimals in degrees" in why["gist"][0]
+    assert why["gist"][0] in why["overview"]
+    assert "nothing to explain" not in why["overview"]
