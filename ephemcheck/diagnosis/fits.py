@@ -16,6 +16,7 @@ from ephemcheck.diagnosis.evidence import Evidence
 from ephemcheck.diagnosis.hypothesis import Hypothesis
 from ephemcheck.diagnosis.nutation_rows import table_rows
 from ephemcheck.diagnosis.points import sizes
+from reference_impl import BODIES
 from reference_impl.ephemeris import NAMED, is_installed, load_ephemeris
 from reference_impl.vectors import Array
 
@@ -32,6 +33,7 @@ _LONGEST_OFFSET = 10 * 86_400.0  # seconds
 # Equinoxes in use lie within 20″ of one another. Far beyond, any turn near the pole fits as well.
 _FURTHEST_EQUINOX_UAS = 1e8
 _MOST_SLIP, _ANY_SLIP_UAS = 100.0, 1e4  # times the row's largest amplitude; and in any row
+_UNLIKE_LIGHT_TIME = 0.005
 _LEAST_SELF_DEFLECTION_UAS = 10.0  # at most dates, with any limiter up to 1
 
 
@@ -141,6 +143,11 @@ def _limiter(evidence: Evidence, others: Hypothesis, _: Variant | None) -> list[
         return []
     for width in 4 * 0.5 ** np.arange(10):
         best = max((best, best - width, best + width), key=lambda x: benefit((as_star, x)))
+    # As for a star, it is within 3% of a longer light time, which only other bodies rule out.
+    if as_star and set(evidence.subjects) & set(BODIES) == {"sun"}:
+        left = sizes(evidence.trial(others, variant(as_star, best).changes)[rows])
+        if np.median(left / (sizes(residual[rows]) + evidence.floor[rows])) > _UNLIKE_LIGHT_TIME:
+            return []
     return [variant(as_star, best)]
 
 

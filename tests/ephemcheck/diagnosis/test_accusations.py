@@ -44,13 +44,15 @@ def test_a_term_of_a_microarcsecond_along_the_suns_path_is_no_clock():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
-    [10_021, 14_253, 17_093, 15_295, 15_002],
+    [10_021, 14_253, 17_093, 15_295, 15_002, 22_195, 22_255],
     ids=[
         "the Moon's light time reversed is not two other faults",
         "one nutation angle reversed is no transposed matrix",
         "nor in the sidereal time alone",
         "the Sun's aberration under another fault is no clock",
         "nor is the Moon's distance",
+        "a tilt in the sidereal time is no long-term precession",
+        "the Sun's light time is no deflection by itself",
     ],
 )
 def test_a_mix_that_is_much_like_a_cause(seed):
