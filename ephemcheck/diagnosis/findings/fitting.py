@@ -322,13 +322,14 @@ def fitted(
         new = proposals(fit.system, fit.left, fit.variances, fit.terms, analytic)
         if not new:
             break
-        before = [term[:2] for term in fit.terms]
-        fit = _where_shown(_grown(fit, new, analytic), analytic)
+        before, fit = fit, _where_shown(_grown(fit, new, analytic), analytic)
         fit = fit._replace(variances=fit.system.variances(fit.left, fit.variances, 2))
         fit = _exchanged(fit, analytic)
         fit = fit if analytic else _without_twins(fit)
         if len((pruned := _refitted(fit, prune=True)).terms) < len(fit.terms):
             fit = _settled(_run_again(pruned, fit))
-        if [term[:2] for term in fit.terms] == before:
+        if [term[:2] for term in fit.terms] == [term[:2] for term in before.terms]:
             break  # none of the new terms was kept, and they would be proposed again
+        if np.abs(fit.left - before.left).max() < LEAST_UAS / 2:
+            break  # the best terms on offer are too small to be findings
     return fit

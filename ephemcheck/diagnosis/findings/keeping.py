@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
@@ -16,7 +15,7 @@ from ephemcheck.diagnosis.findings.proof import (
     support,
 )
 from ephemcheck.diagnosis.findings.sample import Sample
-from ephemcheck.diagnosis.findings.scatter import Scatter, scatters
+from ephemcheck.diagnosis.findings.scatter import scatters, that_hold
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
 from ephemcheck.diagnosis.points import sizes
 from reference_impl.vectors import Array
@@ -64,36 +63,9 @@ def _holds(item: Located, shown: Support, may_be_partial: bool, analytic: bool) 
     return analytic and int((shown.is_significant & (shown.explained > 0.3)).sum()) >= FEWEST_BODIES
 
 
-def _scatter_holds(whole: Sample, rows: Array, scatter: Scatter, left: Array) -> bool:
-    """At a date with one body, shared values can account for anything: those are no evidence."""
-    _, date, counts = np.unique(whole.cases.jd, return_inverse=True, return_counts=True)
-    if scatter.is_shared:
-        rows = rows & (counts[date] >= min(counts.max(), len(whole.bodies)))
-    margins = support(whole, rows, scatter.effect, left).margins
-    if scatter.is_shared and len(margins) > FEWEST_BODIES + 1:
-        return int((margins >= 2 * MARGIN).sum()) >= FEWEST_BODIES
-    return int((margins >= CLEAR_MARGIN).sum()) >= min(1 + scatter.is_shared, len(margins))
-
-
-def _scatters_that_hold(
-    whole: Sample, rows: Array, loose: dict[Stage, Scatter], left: Array
-) -> dict[Stage, Scatter]:
-    """One that falls short must not help another to stand.
-
-    Nor may two help each other that have a value for every case: any place would agree with them.
-    """
-
-    def holds(one: Scatter) -> bool:
-        taken = (s.effect for s in loose.values() if s is one or s.is_shared or one.is_shared)
-        return _scatter_holds(whole, rows, one, left - sum(taken))
-
-    held = {stage: scatter for stage, scatter in loose.items() if holds(scatter)}
-    return held if len(held) == len(loose) else _scatters_that_hold(whole, rows, held, left)
-
-
 def proven(whole: Sample, fit: Fit, used: Array, residual: Array, analytic: bool) -> list[Located]:
     found, left = of_terms(whole, fit, residual)
-    loose = _scatters_that_hold(whole, ~used, scatters(fit, whole, left, analytic), left)
+    loose = that_hold(whole, ~used, scatters(fit, whole, left, analytic), left)
     for stage, scatter in loose.items():
         moved = whole.largest(sizes(scatter.effect))
         bodies = "", whole.bodies[moved.argmax()]

@@ -47,7 +47,8 @@ def _typical(whole: Sample, found: Sequence[Located], used: Array) -> float:
 
 def _is_poor(whole: Sample, attempt: _Attempt) -> bool:
     before, after = (_typical(whole, found, attempt.used) for found in ([], attempt.found))
-    return after > _MOST_LEFT * before or len(attempt.found) > MOST_APART
+    is_much = after > _MOST_LEFT * before or len(attempt.found) > MOST_APART
+    return is_much and after > MARGIN * LEAST_UAS
 
 
 def _rarer(

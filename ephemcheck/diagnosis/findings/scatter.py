@@ -11,6 +11,7 @@ import numpy as np
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.components import WILD, Component
 from ephemcheck.diagnosis.findings.fitting import Fit
+from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, FEWEST_BODIES, MARGIN, support
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.system import System, Variances
 from ephemcheck.diagnosis.points import sizes
@@ -32,6 +33,9 @@ class Scatter(NamedTuple):
 def _allowed(system: System, analytic: bool) -> Array:
     _, bodies, axes, _ = system.columns.shape
     free = np.array([component.free for component in system.components])
+    shifts = np.array([component.shift for component in system.components])
+    if "tdb" in shifts and system.bodies[0]:  # the date would move a body just as that does
+        free[shifts == "date"] = ""
     stages = np.array([component.stage for component in system.components])
     allowed = np.zeros((1 + bodies, len(free)), bool)
     for stage in set(stages):
@@ -69,6 +73,33 @@ def _effect(system: System, values: Array, stage: Stage) -> Array:
     return np.asarray(np.einsum("dbak,dbk->dba", system.columns[..., own], by_body))
 
 
+def _holds(whole: Sample, rows: Array, scatter: Scatter, left: Array) -> bool:
+    """At a date with one body, shared values can account for anything: those are no evidence."""
+    _, date, counts = np.unique(whole.cases.jd, return_inverse=True, return_counts=True)
+    if scatter.is_shared:
+        rows = rows & (counts[date] >= min(counts.max(), len(whole.bodies)))
+    margins = support(whole, rows, scatter.effect, left).margins
+    if scatter.is_shared and len(margins) > FEWEST_BODIES + 1:
+        return int((margins >= 2 * MARGIN).sum()) >= FEWEST_BODIES
+    return int((margins >= CLEAR_MARGIN).sum()) >= min(1 + scatter.is_shared, len(margins))
+
+
+def that_hold(
+    whole: Sample, rows: Array, loose: dict[Stage, Scatter], left: Array
+) -> dict[Stage, Scatter]:
+    """One that falls short must not help another to stand.
+
+    Nor may two help each other that have a value for every case: any place would agree with them.
+    """
+
+    def holds(one: Scatter) -> bool:
+        taken = (s.effect for s in loose.values() if s is one or s.is_shared or one.is_shared)
+        return _holds(whole, rows, one, left - sum(taken))
+
+    held = {stage: scatter for stage, scatter in loose.items() if holds(scatter)}
+    return held if len(held) == len(loose) else that_hold(whole, rows, held, left)
+
+
 def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage, Scatter]:
     """On every row of `whole`, of which the terms leave `left`."""
     system = fit.system
@@ -84,12 +115,13 @@ def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage
     effects = {s: _effect(system, values, s) for s in {c.stage for c in system.components}}
     rest = np.linalg.norm(fit.left - sum(effects.values()), axis=(0, 2))
     # A stage that does not stand out even on the fitted dates needs no proof.
-    stands_out = {
-        stage: int((np.linalg.norm(effect, axis=(0, 2)) > _LEAST_MARGIN * rest).sum())
-        >= (min(_THEORIES, len(rest)) if analytic else 1)
+    standing = {
+        stage
         for stage, effect in effects.items()
+        if (np.linalg.norm(effect, axis=(0, 2)) > _LEAST_MARGIN * rest).sum()
+        >= (min(_THEORIES, len(rest)) if analytic else 1)
     }
-    kept = [stands_out[component.stage] for component in system.components]
+    kept = [component.stage in standing for component in system.components]
     variances = variances._replace(components=variances.components * kept)
     acting = [c for c, v in zip(system.components, variances.components.T, strict=True) if v.any()]
     if not acting:

@@ -44,6 +44,8 @@ class _Body(NamedTuple):
     error: Array
     """By date and axis."""
     weight: Array
+    steady: dict[_Part, Array]
+    """The designs of the parts that are no waves, which every round needs."""
 
     def largest(self, error: Array) -> float:
         return float(sizes(error / self.weight).max())
@@ -53,6 +55,8 @@ class _Body(NamedTuple):
 
         If waves move, their amplitudes may drift, from which a better frequency follows.
         """
+        if part in self.steady:
+            return self.steady[part]
         curve = part.curve.columns(self.date)
         if waves_move and part.curve.kind == "sinusoid":
             curve = np.hstack([curve, curve * (self.days - part.curve.day)[:, np.newaxis]])
@@ -135,6 +139,7 @@ def _apart(waves: Sequence[_Part], span: float) -> list[_Part]:
 def _fitted(body: _Body, smooth: Sequence[Curve], enough: float) -> tuple[list[_Part], _Solution]:
     """Past its main waves, a body gets more only while more than `enough` is left."""
     slow = [_Part(index, curve) for index in range(len(body.responses)) for curve in smooth]
+    body.steady.update({part: body.design(part, waves_move=False) for part in slow})
     waves: list[_Part] = []
     left, span = _solved(body, slow).left, float(np.ptp(body.days))
     enough = max(enough, _LEAST_LEFT * body.largest(body.error))
@@ -171,7 +176,7 @@ def own_errors(whole: Sample, rows: Array, others: Sequence[Fitted]) -> list[Fit
         weight = (reach.mean() / np.linalg.norm(reach, axis=0))[:, np.newaxis]
         date = sample.cases[own].tt
         weighed = responses[shown][:, own] * weight, errors[own] * weight
-        body = _Body(date, days_of(date), *weighed, weight)
+        body = _Body(date, days_of(date), *weighed, weight, {})
         parts, found = _fitted(body, (CONSTANT, Curve("power", 1), slow), most_left)
         most_left = max(most_left, body.largest(found.left))
         terms += [
