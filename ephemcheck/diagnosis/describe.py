@@ -67,9 +67,9 @@ def _only_in(reruns: Sequence[Rerun], hypothesis: Hypothesis) -> str:
         return ""
     largest = np.zeros(2)
     for block in (rerun.block for rerun in reruns):
-        ours = block.predicted(changes_for(block.subject, hypothesis.values()))
-        apart = np.subtract(to_spherical(block.given), to_spherical(ours))
-        largest = np.maximum(largest, np.abs(np.sin(apart / 2)).max(axis=1))
+        ours = to_spherical(block.predicted(changes_for(block.subject, hypothesis.values())))
+        east, north = np.abs(np.sin(np.subtract(to_spherical(block.given), ours) / 2))
+        largest = np.maximum(largest, [(east * np.cos(ours[1])).max(), north.max()])
     is_alone = largest.min() < _OF_THE_OTHER * largest.max()
     return quantity.outputs[int(largest.argmax())].name if is_alone else ""
 

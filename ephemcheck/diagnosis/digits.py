@@ -15,7 +15,7 @@ from reference_impl.vectors import Array
 
 _UNITS = {"degrees": TURN / 360, "hours": TURN / 24, "radians": 1.0}
 _SECONDS = {"seconds of arc": ARCSEC, "seconds of time": 15 * ARCSEC}
-_FEWEST, _NEAR = 20, 0.01  # values, each this near to a step: by chance, once in 10³⁴
+_FEWEST, _NEAR = 20, 0.01  # values, each this near to a step; ten are by chance once in 10¹⁷
 _FINEST, _COARSEST = 0.1 * UAS, 60 * ARCSEC
 
 
@@ -35,7 +35,9 @@ def _steps(values: Array, is_angle: bool) -> Iterator[tuple[str, Array]]:
 
 
 def _are_whole(counts: Array) -> bool:
-    return bool((np.abs(counts - np.round(counts)) < _NEAR).all())
+    """Values that are all far smaller than a step are near to nought steps, which shows nothing."""
+    whole = np.round(counts)
+    return bool((np.abs(counts - whole) < _NEAR).all()) and 2 * len(np.unique(whole)) >= _FEWEST
 
 
 def _rounding(values: Array) -> tuple[str, float] | None:

@@ -35,8 +35,14 @@ def test_the_rounding_is_named_and_covers_the_error(planted_answers, words):
 
 @pytest.mark.parametrize(
     "spoil",
-    [each(np.float64), each(np.zeros_like), each(lambda x: x * np.nan), each(np.sign)],
-    ids=["right", "zeros", "NaN", "few values"],
+    [
+        pytest.param(each(np.float64), id="right"),
+        pytest.param(each(np.zeros_like), id="zeros"),
+        pytest.param(each(lambda x: x * np.nan), id="NaN"),
+        pytest.param(each(np.sign), id="few values"),
+        pytest.param(each(lambda x: x * 1e-8), id="as small as the CIO locator"),
+        pytest.param(each(lambda x: 1 - x * 1e-9), id="all near to one"),
+    ],
 )
 def test_other_answers_are_not_called_rounded(planted_answers, spoil):
     answers = planted_answers({"at-the-end": spoil}, ["mars"])
