@@ -75,7 +75,8 @@ def without_fragments(located: list[Located], left: Array) -> list[Located]:
     fragments = [item for item in located if item not in whole]
     if len({item.stage for item in fragments}) <= MOST_APART:
         return located
-    return whole if sizes(left).max() > _MUCH * max(item.size for item in fragments) else located
+    is_much = sizes(left).max(initial=0) > _MUCH * max(item.size for item in fragments)
+    return whole if is_much else located
 
 
 def doubt_parts(located: Sequence[Located]) -> None:

@@ -11,10 +11,7 @@ from ephemcheck.diagnosis.findings.doubts import MOST_APART, doubt_each, without
 from ephemcheck.diagnosis.findings.fitting import Fit, fitted, started, with_terms
 from ephemcheck.diagnosis.findings.keeping import holding, of_terms, proven
 from ephemcheck.diagnosis.findings.located import Located
-from ephemcheck.diagnosis.findings.proof import (
-    FEWEST_BODIES,
-    MARGIN,
-)
+from ephemcheck.diagnosis.findings.proof import FEWEST_BODIES, MARGIN
 from ephemcheck.diagnosis.findings.rare import ONE_COORDINATE, slips_in
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.system import System
@@ -45,8 +42,8 @@ def _typical(whole: Sample, found: Sequence[Located], used: Array) -> float:
     return float(np.exp(np.log(np.maximum(left, LEAST_UAS))[~used & whole.is_evidence].mean()))
 
 
-def _is_poor(whole: Sample, attempt: _Attempt) -> bool:
-    before, after = (_typical(whole, found, attempt.used) for found in ([], attempt.found))
+def _is_poor(whole: Sample, used: Array, attempt: _Attempt) -> bool:
+    before, after = (_typical(whole, found, used) for found in ([], attempt.found))
     is_much = after > _MOST_LEFT * before or len(attempt.found) > MOST_APART
     return is_much and after > MARGIN * LEAST_UAS
 
@@ -54,7 +51,7 @@ def _is_poor(whole: Sample, attempt: _Attempt) -> bool:
 def _rarer(
     whole: Sample, used: Array, first: Fit, known: Sequence[Fitted], analytic: bool
 ) -> Iterator[_Attempt]:
-    """With a slip of the pen; then with any error at all in one coordinate."""
+    """With the slips that show; then with any error at all in one coordinate."""
     if "direction" not in whole.shifts or whole.given.shape[1] != 3:
         return
     sample, slips = first.system.sample, slips_in(whole, first)
@@ -72,7 +69,7 @@ def _best(
 ) -> _Attempt:
     """The rare components are tried only while much is left, and must do far better."""
     best, others = _attempt(whole, fit, used, analytic), _rarer(whole, used, fit, known, analytic)
-    while _is_poor(whole, best) and (other := next(others, None)):
+    while _is_poor(whole, used, best) and (other := next(others, None)):
         if MARGIN * _typical(whole, other.found, used) < _typical(whole, best.found, used):
             best = other
     return best
