@@ -103,7 +103,8 @@ class Search:
 
     def _variants(self, cause: Cause, state: State) -> Iterable[Variant]:
         has = self.evidence.simulator.ephemeris.has
-        listed = [v for v in cause.variants if has(v.changes.get("observer_at", "earth"))]
+        read = "observer_at", "observer_moves_with"
+        listed = [v for v in cause.variants if all(has(v.changes.get(k, "earth")) for k in read)]
         if not cause.fit:
             return listed
         found = state.hypothesis.get(cause.id)
