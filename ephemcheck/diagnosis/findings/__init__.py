@@ -27,7 +27,6 @@ class Leftover:
     """What the causes leave of one quantity, on the rows of `sample`."""
 
     sample: Sample
-    residual: Array
     is_fitted: Array
     """The other rows are for proof."""
     located: list[Located]
@@ -46,14 +45,14 @@ def _clearest_first(sample: Sample) -> tuple[bool, int, int]:
     return len(stages) > 1, -len(sample.bodies) * sample.given.shape[1], len(stages)
 
 
-def _carried(source: Leftover, whole: Sample, residual: Array) -> Iterator[Located]:
+def _carried(source: Leftover, whole: Sample) -> Iterator[Located]:
     """A theory's errors, found in its astrometric places, as they move its apparent ones."""
     is_paired = whole.are_reduced[whole.owner]
     bodies = np.array(whole.bodies)[whole.owner]
     items = [item for item in source.located if not item.body or item.body in bodies[is_paired]]
     for stage, is_shared in dict.fromkeys((item.stage, not item.body) for item in items):
         own = [item for item in items if (item.stage, not item.body) == (stage, is_shared)]
-        effect = residual - whole.residual([term for item in own for term in item.terms])
+        effect = whole.difference - whole.residual([term for item in own for term in item.terms])
         for item in own:
             rows = is_paired & (is_shared | (bodies == item.body))
             yield replace(item, sample=whole, effect=effect * rows[:, np.newaxis])
@@ -70,15 +69,15 @@ def _samples(blocks: Sequence[Block], hypothesis: Hypothesis) -> list[Sample]:
 
 def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> list[Leftover]:
     """Beside a theory, apparent places are held against its own astrometric ones, reduced."""
-    residuals = {whole: whole.difference for whole in _samples(blocks, hypothesis)}
-    places = [whole for whole in residuals if whole.bodies[0] and whole.blocks[0].is_angle]
+    samples = _samples(blocks, hypothesis)
+    places = [whole for whole in samples if whole.bodies[0] and whole.blocks[0].is_angle]
     done: list[Leftover] = []
-    for whole, residual in residuals.items():
+    for whole in samples:
         if analytic and places and whole.bodies[0] and whole not in places:
             continue  # a theory's light times add nothing to its places
         is_paired = analytic and whole.are_reduced.any()
         judged = whole.reduced() if is_paired else whole
-        right = (p for p in places if p.bodies == whole.bodies and p.is_right(residuals[p]))
+        right = (p for p in places if p.bodies == whole.bodies and p.is_right(p.difference))
         judged.cleared = frozenset(SHIFTS[n].stage for p in right for n in p.shifts)
         known = {t[:3]: t for leftover in done for item in leftover.located for t in item.terms}
         known = {k: t for k, t in known.items() if not (analytic and t.component.of_a_theory)}
@@ -87,9 +86,9 @@ def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) 
             doubt_parts(located)
         for source in done if is_paired else ():
             if source.sample in places:
-                located += _carried(source, whole, residual)
+                located += _carried(source, whole)
                 is_fitted |= np.isin(whole.cases.jd, source.sample.cases.jd[source.is_fitted])
-        done.append(Leftover(whole, residual, is_fitted, located))
+        done.append(Leftover(whole, is_fitted, located))
     return done
 
 
@@ -122,7 +121,7 @@ def _size(same: Sequence[Located]) -> float:
 def _largest_left(leftovers: Sequence[Leftover], taken: Sequence[Located]) -> dict[str, float]:
     errors: dict[str, float] = {}
     for each in (each for each in leftovers if each.sample.blocks[0].is_angle):
-        left = each.residual - sum(item.effect for item in each.located if item in taken)
+        left = each.sample.difference - sum(item.effect for item in each.located if item in taken)
         block = each.sample.blocks[0]
         so_far = errors.get(block.quantity.name, 0.0)
         errors[block.quantity.name] = float(

@@ -63,8 +63,8 @@ def _holds(item: Located, shown: Support, may_be_partial: bool, analytic: bool) 
     return analytic and int((shown.is_significant & (shown.explained > 0.3)).sum()) >= FEWEST_BODIES
 
 
-def proven(whole: Sample, fit: Fit, used: Array, residual: Array, analytic: bool) -> list[Located]:
-    found, left = of_terms(whole, fit, residual)
+def proven(whole: Sample, fit: Fit, used: Array, analytic: bool) -> list[Located]:
+    found, left = of_terms(whole, fit, whole.difference)
     loose = that_hold(whole, ~used, scatters(fit, whole, left, analytic), left)
     for stage, scatter in loose.items():
         moved = whole.largest(sizes(scatter.effect))
@@ -76,7 +76,7 @@ def proven(whole: Sample, fit: Fit, used: Array, residual: Array, analytic: bool
         left = left - scatter.effect
     kept = holding(found, left, used, analytic)
     while not analytic and len(kept) < len(found):
-        found, left = kept, residual - sum(item.effect for item in kept)
+        found, left = kept, whole.difference - sum(item.effect for item in kept)
         kept = holding(found, left, used, analytic)
     return kept
 

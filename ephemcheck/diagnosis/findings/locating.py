@@ -31,7 +31,7 @@ class _Attempt(NamedTuple):
 
 def _attempt(whole: Sample, fit: Fit, used: Array, analytic: bool) -> _Attempt:
     terms, used = steps_dated(whole, used, fit.terms)
-    found = proven(whole, fit._replace(terms=terms), used, whole.difference, analytic)
+    found = proven(whole, fit._replace(terms=terms), used, analytic)
     left = whole.difference - sum(item.effect for item in found)
     return _Attempt(found if analytic else without_fragments(found, left[~used]), fit, used)
 
