@@ -94,11 +94,8 @@ def with_its_constant(
 
 def findings_of(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Findings:
     plain = find(blocks, hypothesis, analytic)
-    # Beside a theory, a number is sought only where something is located that is no body's own.
-    beyond = [f for f in plain.findings if "target" not in (f.stage, *f.alternatives)]
-    tried = [
-        b for b in blocks if not analytic or any(b.quantity.name in f.quantities for f in beyond)
-    ]
+    # A number must account for nearly all of some body's difference, which a theory seldom allows.
+    tried = [b for b in blocks if not analytic or b.quantity.name in plain.of_one_stage]
     if (mistyped := mistyped_constant(tried, hypothesis, analytic)) is None:
         return plain
     lefts = {block: left_by_causes(block, hypothesis) for block in blocks}

@@ -64,7 +64,7 @@ def _angle(name: str, t: Array) -> Array:
     return _summed(name, np.asarray(t, float).tobytes()).reshape(np.shape(t))
 
 
-@lru_cache(maxsize=30)  # a search tries one cause after another at the same dates
+@lru_cache(maxsize=120)  # one change after another is tried at the same dates, for each body
 def _summed(name: str, dates: bytes) -> Array:
     t = np.frombuffer(dates)
     secular, *waves = _SERIES[name]

@@ -11,6 +11,7 @@ from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.findings.doubts import MOST_APART, doubt_parts
 from ephemcheck.diagnosis.findings.located import Located
 from ephemcheck.diagnosis.findings.locating import locate
+from ephemcheck.diagnosis.findings.proof import MARGIN
 from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
 from ephemcheck.diagnosis.findings.wording import rounded, sentence, terms_of, trace
@@ -30,6 +31,7 @@ class Leftover:
     is_fitted: Array
     """The other rows are for proof."""
     located: list[Located]
+    is_of_one_stage: bool
 
 
 class Findings(NamedTuple):
@@ -37,6 +39,8 @@ class Findings(NamedTuple):
     unlocated_uas: float | None
     unlocated: dict[str, float]
     """In each quantity that is an angle."""
+    of_one_stage: frozenset[str]
+    """The quantities where one finding outside the target is most of some body's difference."""
 
 
 def _clearest_first(sample: Sample) -> tuple[bool, int, int]:
@@ -67,6 +71,17 @@ def _samples(blocks: Sequence[Block], hypothesis: Hypothesis) -> list[Sample]:
     return sorted((Sample(group, hypothesis) for group in groups.values()), key=_clearest_first)
 
 
+def _is_most_of_a_body(item: Located) -> bool:
+    if "target" in (item.stage, *item.alternatives):
+        return False
+    sample = item.sample
+    own, rest = (
+        np.bincount(sample.owner, sizes(part) ** 2 * sample.is_evidence)
+        for part in (item.effect, sample.difference - item.effect)
+    )
+    return bool((own > MARGIN**2 * rest).any())
+
+
 def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> list[Leftover]:
     """Beside a theory, apparent places are held against its own astrometric ones, reduced."""
     samples = _samples(blocks, hypothesis)
@@ -84,11 +99,12 @@ def _leftovers(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) 
         located, is_fitted = locate(judged, list(known.values()), analytic)
         if not analytic and whole in places:
             doubt_parts(located)
+        is_of_one_stage = any(map(_is_most_of_a_body, located))
         for source in done if is_paired else ():
             if source.sample in places:
                 located += _carried(source, whole)
                 is_fitted |= np.isin(whole.cases.jd, source.sample.cases.jd[source.is_fitted])
-        done.append(Leftover(whole, is_fitted, located))
+        done.append(Leftover(whole, is_fitted, located, is_of_one_stage))
     return done
 
 
@@ -118,10 +134,9 @@ def _size(same: Sequence[Located]) -> float:
     return max(item.size for item in angles or same)
 
 
-def _largest_left(leftovers: Sequence[Leftover], taken: Sequence[Located]) -> dict[str, float]:
+def _largest_left(lefts: dict[Leftover, Array]) -> dict[str, float]:
     errors: dict[str, float] = {}
-    for each in (each for each in leftovers if each.sample.blocks[0].is_angle):
-        left = each.sample.difference - sum(item.effect for item in each.located if item in taken)
+    for each, left in lefts.items():
         block = each.sample.blocks[0]
         so_far = errors.get(block.quantity.name, 0.0)
         errors[block.quantity.name] = float(
@@ -175,10 +190,11 @@ def find(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Fin
     """Largest first."""
     leftovers = _leftovers(blocks, hypothesis, analytic)
     findings: list[Finding] = []
-    taken: list[Located] = []
+    lefts = {e: e.sample.difference for e in leftovers if e.sample.blocks[0].is_angle}
     for same in _faults(item for leftover in leftovers for item in leftover.located):
-        taken += same
-        findings.append(_finding(same, max(_largest_left(leftovers, taken).values(), default=None)))
-    left = _largest_left(leftovers, taken)
+        lefts = {e: v - sum(k.effect for k in same if k in e.located) for e, v in lefts.items()}
+        findings.append(_finding(same, max(_largest_left(lefts).values(), default=None)))
+    left = _largest_left(lefts)
     in_all = findings[-1].left_uas if findings else max(left.values(), default=None)
-    return Findings(findings, in_all, left)
+    names = (e.sample.blocks[0].quantity.name for e in leftovers if e.is_of_one_stage)
+    return Findings(findings, in_all, left, frozenset(names))

@@ -7,7 +7,8 @@ import numpy as np
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
 from ephemcheck.diagnosis.findings.fitting import Fit
-from ephemcheck.diagnosis.findings.system import System, whitened
+from ephemcheck.diagnosis.findings.system import System
+from ephemcheck.diagnosis.findings.weights import whitened
 from reference_impl.vectors import Array
 
 _TOLD_APART = 30.0  # χ²

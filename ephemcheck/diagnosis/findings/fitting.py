@@ -1,6 +1,7 @@
 """Terms are added to the reference, a few at a time, until none is worth its price."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
 from ephemcheck.diagnosis.findings.proof import MOST_HARM
 from ephemcheck.diagnosis.findings.proposals import DATES_FOR_A_SEARCH, proposals
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
-from ephemcheck.diagnosis.findings.system import System, Variances, whitened
+from ephemcheck.diagnosis.findings.system import System
+from ephemcheck.diagnosis.findings.weights import Variances, whitened
 from reference_impl.units import UAS
 from reference_impl.vectors import Array
 
@@ -34,14 +36,13 @@ class Fit(NamedTuple):
     variances: Variances
 
 
-def _design(system: System, term: Fitted, whitening: Array) -> Array:
+def _curves(system: System, term: Fitted) -> Array:
     """A sinusoid has a third column, for its frequency."""
     curve = system.curve(term.component, term.curve)
     if term.curve.kind == "sinusoid":
         slope = (system.days - term.curve.day) * (curve @ [-term.values[1], term.values[0]])
         curve = np.column_stack([curve, slope])
-    white = whitened(whitening, system.column(term.component, term.bodies)) * curve[:, np.newaxis]
-    return white.reshape(-1, curve.shape[1])
+    return curve
 
 
 def _moved(term: Fitted, change: Array, span: float) -> Fitted:
@@ -60,17 +61,16 @@ def _refitted(fit: Fit, prune: bool) -> Fit:
     if not terms:
         return fit
     whitening = system.whitening(left, variances)
-    parts = [_design(system, term, whitening) for term in terms]
-    design, owner = np.hstack(parts), np.repeat(range(len(terms)), [p.shape[1] for p in parts])
+    parts = [_curves(system, term) for term in terms]
+    owner = np.repeat(range(len(terms)), [part.shape[1] for part in parts])
+    white = system.white_columns(whitening, [term[:2] for term in terms])
+    design = (white.take(owner, axis=-1) * np.hstack(parts)[:, np.newaxis]).reshape(-1, len(owner))
     gram = design.T @ design
     scale = np.sqrt(np.diag(gram)) + 1e-100
     gram = gram / np.outer(scale, scale) + 1e-12 * np.eye(len(scale))
-    now = scale * np.concatenate(
-        [
-            np.pad(t.values, (0, p.shape[1] - len(t.values)))
-            for t, p in zip(terms, parts, strict=True)
-        ]
-    )
+    now = scale * [
+        v for t, p in zip(terms, parts, strict=True) for v in (*t.values, 0)[: p.shape[1]]
+    ]
     pull = design.T @ whitened(whitening, left).ravel() / scale
     kept, change = list(range(len(terms))), np.zeros(len(owner))
     while kept:
@@ -190,12 +190,17 @@ def _exchanged(fit: Fit, analytic: bool) -> Fit:
     whitening = system.whitening(left, variances)
     white_left = whitened(whitening, left).ravel()
     tried = [term for term in terms if not (analytic and term.component.of_a_theory)]
+
+    @cache
+    def in_bodies(bodies: frozenset[str]) -> tuple[Array, Array]:
+        white = system.white_columns(whitening, [(c, bodies) for c in system.components])
+        return white, np.einsum("dik,dik->dk", white, white)
+
     for term in sorted(tried, key=system.size, reverse=True)[:_EXCHANGED]:
         data = white_left + whitened(whitening, system.effect([term])).ravel()
         acts = np.array([body in term.bodies for body in system.bodies])
-        white = whitened(whitening, system.columns * acts[:, np.newaxis, np.newaxis])
-        curve = system.curve(term.component, term.curve)
-        gram = np.einsum("dk,dc,de->kce", (white**2).sum(axis=1), curve, curve)
+        (white, weight), curve = in_bodies(term.bodies), system.curve(term.component, term.curve)
+        gram = np.tensordot(weight, curve[:, np.newaxis] * curve[..., np.newaxis], (0, 0))
         pull = np.einsum("dik,di->kd", white, data.reshape(white.shape[:2])) @ curve
         values = (np.linalg.pinv(gram) @ pull[..., np.newaxis])[..., 0]
         scope = 0 if len(term.bodies) > 1 or len(acts) == 1 else 1 + acts.argmax()
@@ -288,8 +293,9 @@ def _inherited(fit: Fit, known: Sequence[Fitted]) -> Fit:
     return fit
 
 
-def with_terms(fit: Fit, terms: list[Fitted]) -> Fit:
-    left = fit.system.on_axes(fit.system.sample.residual(terms))
+def with_terms(fit: Fit, terms: list[Fitted], residual: Array) -> Fit:
+    """`residual` is what they leave on every row, fitted or not."""
+    left = fit.system.on_axes(residual[fit.system.sample.rows])
     return Fit(fit.system, terms, left, fit.system.variances(left, fit.variances, 3))
 
 

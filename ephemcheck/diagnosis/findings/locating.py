@@ -110,7 +110,8 @@ def locate(whole: Sample, known: Sequence[Fitted], analytic: bool) -> tuple[list
         unreduced = ~whole.are_reduced[whole.owner]  # what the others have left is not their own
         used |= is_even[date] & unreduced
         others = [term for item in found for term in item.terms]
-        fit = with_terms(fit, [*others, *own_errors(whole, used & unreduced, others)])
+        terms = [*others, *own_errors(whole, used & unreduced, others)]
+        fit = with_terms(fit, terms, whole.residual(terms))
         left = residual - sum(item.effect for item in found)
         found += holding(*of_terms(whole, fit, left, others), used, analytic)
     doubt_each(found, analytic)

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from reference_impl.units import TURN
 from reference_impl.vectors import Array
 
 _MOST_BINS, _FINER = 2**16, 2
@@ -16,6 +17,12 @@ def _quick_length(least: int) -> int:
     """The first with no prime factor above 5. SciPy knows it, but takes 0.3 s to import."""
     odd = (int(3**threes * 5**fives) for threes in range(16) for fives in range(11))
     return min(factor << ((least - 1) // factor).bit_length() for factor in odd)
+
+
+def rough_waves(phase: Array) -> tuple[Array, Array]:
+    """The sine and cosine, to 2e-7: enough to search with, and several times as quick."""
+    within_a_turn = (phase - TURN * np.rint(phase / TURN)).astype(np.float32)
+    return np.sin(within_a_turn), np.cos(within_a_turn)
 
 
 class Periodogram:

@@ -9,9 +9,9 @@ import numpy as np
 
 from ephemcheck.diagnosis.findings.components import WILD, Component
 from ephemcheck.diagnosis.findings.curves import CONSTANT, ROUNDINGS, Curve, Fitted
-from ephemcheck.diagnosis.findings.periodogram import Periodogram
-from ephemcheck.diagnosis.findings.system import Scores, System, Variances, whitened
-from reference_impl.series import sine_and_cosine
+from ephemcheck.diagnosis.findings.periodogram import Periodogram, rough_waves
+from ephemcheck.diagnosis.findings.system import System
+from ephemcheck.diagnosis.findings.weights import Scores, Variances
 from reference_impl.units import DAYS_PER_CENTURY, TURN
 from reference_impl.vectors import Array
 
@@ -44,13 +44,13 @@ class _Series(NamedTuple):
     basis: Array
 
     def explained(self, columns: Array) -> Array:
-        """By each curve of (date, curve, column), beside those that are fitted."""
-        flat = columns.reshape(len(columns), -1) * self.roots[:, np.newaxis]
-        size = (flat**2).sum(axis=0).reshape(columns.shape[1:]).sum(axis=1)
-        flat = flat - self.basis @ (self.basis.T @ flat)
-        new = flat.reshape(columns.shape).transpose(1, 2, 0)
-        gram = new @ np.swapaxes(new, 1, 2)
-        gram += (1e-9 * size + 1e-200)[:, None, None] * np.eye(columns.shape[2])
+        """By each curve of (curve, column, date), beside those that are fitted."""
+        new = columns * self.roots
+        size, flat = np.einsum("cjd,cjd->c", new, new), new.reshape(-1, len(self.roots))
+        if self.basis.size:
+            new = (flat - flat @ self.basis @ self.basis.T).reshape(new.shape)
+        gram = np.einsum("cid,cjd->cij", new, new)
+        gram += (1e-9 * size + 1e-200)[:, None, None] * np.eye(columns.shape[1])
         pull = new @ self.values
         return np.asarray((pull * np.linalg.solve(gram, pull[..., None])[..., 0]).sum(axis=1))
 
@@ -72,14 +72,14 @@ def _strongest_frequencies(days: Array, scores: Scores, wanted: Array) -> Array:
 def _sinusoid(series: _Series, days: Array, centre: float) -> tuple[float, Curve]:
     """The best near a frequency, steady or growing with time."""
     middle = float(days.mean())
-    reach, t = TURN / np.ptp(days), (days / DAYS_PER_CENTURY)[:, None, None]
+    reach, t = TURN / np.ptp(days), days / DAYS_PER_CENTURY
     best = 0.0, CONSTANT
     for width, powers in ((0.9, (0, 1)), (0.12, ()), (0.015, ())):
         frequencies = np.maximum(centre + width * reach * np.linspace(-1, 1, 13), 0.7 * reach)
-        phase = np.multiply.outer(days - middle, frequencies)
-        waves = np.stack(sine_and_cosine(phase), axis=-1)
+        phase = np.multiply.outer(frequencies, days - middle)
+        waves = np.stack(rough_waves(phase), axis=1)
         for power in powers or (best[1].power,):
-            explained = series.explained(waves * t**power)
+            explained = series.explained(waves * t if power else waves)
             if explained.max() > best[0] * (1.2 if powers else 1):
                 frequency = float(frequencies[explained.argmax()])
                 best = float(explained.max()), Curve("sinusoid", power, frequency, middle)
@@ -133,11 +133,10 @@ def _searched(system: System, scores: Scores, variances: Variances, analytic: bo
     count = (scores.weight > 0).sum(axis=0)
     may_vary = np.array([bool(c.unit) for c in system.components]) & (count >= DATES_FOR_A_SEARCH)
     # A multiple may hold the variance of its stage only because it grows as the fault does.
-    lends = [
-        [a.stage == b.stage and not a.unit for b in system.components] for a in system.components
-    ]
+    stages = np.array([[component.stage] for component in system.components])
+    lends = (stages == stages.T) & [[not component.unit] for component in system.components]
     share = scores.shares(variances)
-    share = (share + share @ np.array(lends) / 2) * may_vary
+    share = (share + share @ lends / 2) * may_vary
     if analytic and len(system.bodies) > 1:
         # With dates enough, each body's periods are looked for afterwards.
         is_noisy = share[1:].sum(axis=1, keepdims=True) > _LEAST_SHARE
@@ -180,18 +179,16 @@ def _offers(
     for index, component in enumerate(system.components):
         curves, date = _listed_curves(system, component, analytic), system.date(component)
         if (key := (len(curves), component.shift == "ut1")) not in listed:
-            listed[key] = np.stack([curve.columns(date) for curve in curves], axis=1)
+            listed[key] = np.array([curve.columns(date).T for curve in curves])
         columns = listed[key]
-        alone = (pull[..., index].T @ columns[..., 0]) ** 2
-        alone /= weight[..., index].T @ columns[..., 0] ** 2 + 1e-200
-        is_worth_a_look = searched[:, index] | (
-            alone.max(axis=1) > total[:, index] / len(columns) * 3
-        )
+        alone = (columns[:, 0] @ pull[..., index]).T ** 2
+        alone /= (columns[:, 0] ** 2 @ weight[..., index]).T + 1e-200
+        is_worth_a_look = searched[:, index] | (alone.max(axis=1) > total[:, index] / len(pull) * 3)
         for scope in map(int, np.flatnonzero(is_open[:, index] & is_worth_a_look)):
             at, fitted = (scope, index), _fitted_curves(system, terms, component, scope)
             found = list(zip(alone[scope], curves, strict=True))
             if fitted or searched[at]:
-                known = np.hstack([np.empty((len(columns), 0)), *(c.columns(date) for c in fitted)])
+                known = np.hstack([np.empty((len(pull), 0)), *(c.columns(date) for c in fitted)])
                 basis = np.linalg.qr(known * roots[:, scope, index, np.newaxis])[0]
                 series = _Series(values[:, scope, index], roots[:, scope, index], basis)
                 found = list(zip(series.explained(columns), curves, strict=True))
@@ -223,15 +220,27 @@ def proposals(
     chosen: list[Fitted] = []
     taken: list[Array] = []
     offers = offers[:60]
+    acting = {
+        offer: (system.components[offer.component], bodies_of(system, offer.scope))
+        for offer in offers
+    }
+    columns = dict(
+        zip(
+            offers,
+            system.white_columns(whitening, [*acting.values()]).transpose(2, 0, 1),
+            strict=True,
+        )
+    )
     while offers:
         tied = [offer for offer in offers if offer.gain >= _TIED * offers[0].gain - _CHANCE]
         offers.remove(offer := min(tied, key=partial(_preference, system)))
-        component, bodies = system.components[offer.component], bodies_of(system, offer.scope)
+        component, bodies = acting[offer]
         curve = system.curve(component, offer.curve)
-        white = whitened(whitening, system.column(component, bodies)) * curve[:, np.newaxis]
-        white = white.reshape(-1, curve.shape[1])
-        white /= np.linalg.norm(white, axis=0) + 1e-200
-        if all(np.abs(other.T @ white).max() < _INDEPENDENT for other in taken):
+        white = np.multiply(columns[offer], curve.T[..., np.newaxis], order="C").reshape(
+            len(curve.T), -1
+        )
+        white /= np.linalg.norm(white, axis=1, keepdims=True) + 1e-200
+        if all(np.abs(other @ white.T).max() < _INDEPENDENT for other in taken):
             chosen.append(Fitted(component, bodies, offer.curve, (0.0,) * curve.shape[1]))
             taken.append(white)
     return chosen

@@ -194,17 +194,33 @@ class Sample:
         return np.maximum.reduceat(values, np.searchsorted(self.owner, range(len(self.blocks))))
 
     def responses(
-        self, components: Sequence[Component], terms: Sequence[Fitted] = ()
+        self,
+        components: Sequence[Component],
+        terms: Sequence[Fitted] = (),
+        wanted: Array | None = None,
     ) -> tuple[Array, Array]:
-        """What a unit of each component does to each row; and the most units that are credible."""
+        """What a unit of each component does to each row; and the most units that are credible.
+
+        What is not `wanted`, by body and component, may be left at nought.
+        """
+        wanted = np.ones((len(self.blocks), len(components)), bool) if wanted is None else wanted
         shifted = self._shifted(terms)
         here, slopes = self._points(each.run for each in shifted), {}
         for name in dict.fromkeys(component.shift for component in components):
-            runs = ([each.nudged(name, i) for each in shifted] for i in range(SHIFTS[name].width))
-            moved = np.stack([self._points(nudged) - here for nudged in runs], -1)
+            in_body = wanted @ np.array([component.shift == name for component in components])
+            parts = [
+                (s, in_body[own].any())
+                for s, own in zip(shifted, self._parts.values(), strict=True)
+            ]
+            runs = (
+                [each.nudged(name, axis) if is_wanted else each.run for each, is_wanted in parts]
+                for axis in range(SHIFTS[name].width)
+            )
+            moved = np.array([(self._points(nudged) - here).T for nudged in runs]).T
             slopes[name] = moved / SHIFTS[name].step
         reach = {name: np.abs(slope).max(axis=(1, 2)) for name, slope in slopes.items()}
-        found, most = np.zeros((*here.shape, len(components))), np.zeros(len(components))
+        found = np.zeros((*here.shape, len(components)), order="F")
+        most = np.zeros(len(components))
         for index, component in enumerate(components):
             shift = SHIFTS[component.shift]
             shape = self._by_row(component.amounts(s.before[component.shift]) for s in shifted)

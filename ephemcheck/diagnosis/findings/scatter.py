@@ -4,6 +4,7 @@ Which stages scatter, and how far, is taken from the fitted dates. At any other 
 are solved for, within those bounds, and there must be more numbers than values.
 """
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from ephemcheck.diagnosis.findings.components import WILD, Component
 from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, FEWEST_BODIES, MARGIN, support
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
-from ephemcheck.diagnosis.findings.system import System, Variances
+from ephemcheck.diagnosis.findings.system import System
+from ephemcheck.diagnosis.findings.weights import Variances
 from ephemcheck.diagnosis.points import sizes
 from reference_impl.vectors import Array
 
@@ -68,9 +70,9 @@ def _scattering(fit: Fit, analytic: bool) -> Variances:
 
 
 def _effect(system: System, values: Array, stage: Stage) -> Array:
-    own = [component.stage == stage for component in system.components]
-    by_body = (values[:, :1] + values[:, 1:])[..., own]
-    return np.asarray(np.einsum("dbak,dbk->dba", system.columns[..., own], by_body))
+    own = (k for k, component in enumerate(system.components) if component.stage == stage)
+    parts = (system.columns[..., k] * (values[:, :1, [k]] + values[:, 1:, [k]]) for k in own)
+    return np.asarray(sum(parts))
 
 
 def _holds(whole: Sample, rows: Array, scatter: Scatter, left: Array) -> bool:
@@ -123,25 +125,27 @@ def scatters(fit: Fit, whole: Sample, left: Array, analytic: bool) -> dict[Stage
     }
     kept = [component.stage in standing for component in system.components]
     variances = variances._replace(components=variances.components * kept)
-    acting = [c for c, v in zip(system.components, variances.components.T, strict=True) if v.any()]
-    if not acting:
+    varies = variances.components[0] + variances.components[1:] > 0
+    if not (acts := varies.any(axis=0)).any():
         return {}
-    everywhere = System(whole, acting, system.taken_with)
+    acting = list(compress(system.components, acts))
+    everywhere = System(whole, acting, system.taken_with, wanted=varies[:, acts])
     used = [system.components.index(component) for component in everywhere.components]
     bounds = _BEYOND_THE_FITTED * np.abs(values).max(axis=0)[:, used]
     bounds = np.minimum(bounds, [np.inf if c.unit else WILD for c in everywhere.components])
     variances = variances._replace(components=variances.components[:, used])
     values = np.clip(everywhere.likeliest(everywhere.on_axes(left), variances), -bounds, bounds)
     by_body = (values[:, :1] + values[:, 1:]) * everywhere.present[..., np.newaxis]
+    most = np.abs(by_body).reshape(-1, len(used)).max(axis=0)
+    moves = (everywhere.reach * np.abs(by_body)).reshape(-1, len(used)).max(axis=0)
     found = {}
     for stage in dict.fromkeys(component.stage for component in everywhere.components):
         own = np.array([component.stage == stage for component in everywhere.components])
         effect = _effect(everywhere, values, stage)
-        moves = np.abs(everywhere.columns).max(axis=2) * np.abs(by_body) * own
         largest = {
-            everywhere.components[k]: float(np.abs(by_body[..., k]).max())
-            for k in np.argsort(-moves.max(axis=(0, 1)))[: own.sum()]
-            if moves[..., k].max() > moves.max() / 10
+            everywhere.components[k]: float(most[k])
+            for k in np.argsort(-moves)
+            if own[k] and moves[k] > moves[own].max() / 10
         }
         is_shared = len(system.bodies) > 1 and not variances.components[1:, own].any()
         found[stage] = Scatter(largest, everywhere.as_rows(effect), is_shared)

@@ -29,6 +29,7 @@ from reference_impl.vectors import (
 )
 
 _MINUTE = 1 / 1440
+_TDB_HOLDS = 100.0  # seconds, in which it changes by 34 ns at most: 0.02 µas for the Moon
 
 
 class Shift(NamedTuple):
@@ -56,7 +57,10 @@ def _nudged(name: str, run: Run, amount: Array) -> Steps:
 
 
 def _later(run: Run, seconds: Array) -> Steps:
-    return _added("tt2", run, seconds / SECONDS_PER_DAY)
+    """In a minute or so TDB − TT changes too little to move a body, and is not summed again."""
+    is_held = "body" in run and np.abs(seconds).max() < _TDB_HOLDS
+    held = {"tdb_minus_tt": run["tdb_minus_tt"]} if is_held else {}
+    return {**held, **_added("tt2", run, seconds / SECONDS_PER_DAY)}
 
 
 def _later_ut1(run: Run, seconds: Array) -> Steps:

@@ -13,7 +13,7 @@ from ephemcheck.core.wording import listed, number, size
 from ephemcheck.diagnosis.findings.components import Component
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.located import Located
-from ephemcheck.diagnosis.findings.system import whitened
+from ephemcheck.diagnosis.findings.weights import whitened
 from reference_impl.constants import WGS84_RADIUS
 from reference_impl.orientation.arguments import DELAUNAY, arguments
 from reference_impl.units import DAYS_PER_CENTURY, J2000, TURN, UAS
