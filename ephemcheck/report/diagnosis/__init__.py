@@ -45,10 +45,8 @@ def _overview(diagnosis: Diagnosis) -> str:
     findings = [finding for finding in diagnosis.findings if finding not in others]
     causes = [cause for cause in diagnosis.causes if cause not in others]
     text = _totals(replace(diagnosis, causes=causes, findings=findings))
-    if own := diagnosis.earth_orientation:
-        within = "rounding, or a difference of data" if own.leeway_uas else "rounding"
+    if diagnosis.earth_orientation:
         text = f"With its own Earth orientation put into the reference: {text[0].lower()}{text[1:]}"
-        text = text.replace("rounding", within)
     text = f"{text} These figures leave out {listed(list(names))}." if names else text
     return " ".join([text, *_lost_digits(diagnosis)])
 
@@ -84,15 +82,15 @@ def _totals(diagnosis: Diagnosis) -> str:
     else:
         before, after, unit = diagnosis.total_uas or 0, diagnosis.unexplained_uas or 0, "uas"
         causes = [cause for cause in causes if cause.left_uas is not None]
-    total, left = size(before, unit), size(after, unit)
+    total, left, own = size(before, unit), size(after, unit), diagnosis.earth_orientation
+    or_data = ", or a difference of data" if own and own.leeway_uas else ""
     if not causes and diagnosis.within_rounding and _of_speeds(diagnosis):
-        return (
-            f"The positions differ by {total}, which is only rounding. The velocities differ more."
-        )
+        positions = f"The positions differ by {total}, which is only rounding{or_data}."
+        return f"{positions} The velocities differ more."
     if not causes and diagnosis.within_rounding:
         if _lost_digits(diagnosis):
-            return f"The largest difference, {total}, is within the rounding of its answers."
-        return f"The largest difference, {total}, is only rounding: nothing to explain."
+            return f"The largest difference, {total}, is within its answers' rounding{or_data}."
+        return f"The largest difference, {total}, is only rounding{or_data}: nothing to explain."
     if not causes and diagnosis.findings:
         return f"No known cause accounts for the difference of {total}."
     if not causes:
@@ -102,7 +100,7 @@ def _totals(diagnosis: Diagnosis) -> str:
             f"The largest difference is {total}, and all of it is unexplained: what is named here "
             f"partly cancels another error, which alone would reach {left}."
         )
-    where = ", which is within rounding" * diagnosis.within_rounding
+    where = f", which is within rounding{or_data}" * diagnosis.within_rounding
     if subjects and not where:
         worst = max(subjects, key=lambda name: subjects[name].unexplained_uas)
         where = f", at worst for {subject_name(worst)}"

@@ -166,3 +166,8 @@ def test_lost_digits_are_named_and_not_excused(result):
     assert "rounded to 6 decimals in degrees" in why["gist"][0]
     assert why["gist"][0] in why["overview"]
     assert "nothing to explain" not in why["overview"]
+    unshown = dict.fromkeys(["series", "interpolation", "tides", "across_leap_seconds_uas", "ends"])
+    own = {"total_uas": 5e3, "sizes_uas": {}, "zeros": [], "leeway_uas": (1, 2), "method_uas": 0}
+    result["diagnosis"]["earth_orientation"] = own | unshown
+    overview = diagnosis.context(typed(result))["why"]["overview"]
+    assert "is within its answers' rounding, or a difference of data." in overview
