@@ -14,6 +14,7 @@ import numpy as np
 
 from ephemcheck.diagnosis.catalogue import CAUSES, NEEDS, Cause, Variant
 from ephemcheck.diagnosis.evidence import Evidence
+from ephemcheck.diagnosis.faults import bodies_read
 from ephemcheck.diagnosis.fits import FITS, LISTS, SCALARS
 from ephemcheck.diagnosis.hypothesis import Attribution, Hypothesis, adding, without
 from ephemcheck.diagnosis.points import sizes
@@ -103,8 +104,7 @@ class Search:
 
     def _variants(self, cause: Cause, state: State) -> Iterable[Variant]:
         has = self.evidence.simulator.ephemeris.has
-        read = "observer_at", "observer_moves_with"
-        listed = [v for v in cause.variants if all(has(v.changes.get(k, "earth")) for k in read)]
+        listed = [v for v in cause.variants if all(map(has, bodies_read(v.changes)))]
         if not cause.fit:
             return listed
         found = state.hypothesis.get(cause.id)

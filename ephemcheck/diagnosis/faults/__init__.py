@@ -30,6 +30,7 @@ Changes: TypeAlias = frozenset[tuple[str, Hashable]]
 _USUAL_FORM = {"iau2006": "fukushima-williams", "iau1976": "three-angle"}
 _FAULT_NAMES = {fault.name for fault in FAULTS}
 _SAME_PART = {fault.name: fault.excludes for fault in FAULTS if fault.excludes}
+_READ_A_BODY = {fault.name for fault in FAULTS if fault.reads_a_body}
 _AROUND = "around."
 
 
@@ -41,6 +42,10 @@ def replacing(wrappers: Mapping[str, Wrapper]) -> dict[str, Any]:
 def parts_changed(changes: Mapping[str, Any]) -> frozenset[str]:
     """Two causes that change the same part cannot both hold. Several can drop the adjustment."""
     return frozenset(_SAME_PART.get(name, name) for name in changes) - {"nutation_adjustment"}
+
+
+def bodies_read(changes: Mapping[str, Any]) -> list[str]:
+    return [changes[name] for name in changes.keys() & _READ_A_BODY]
 
 
 def combined(several: Iterable[Mapping[str, Any]]) -> Changes:

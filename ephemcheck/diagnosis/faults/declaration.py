@@ -14,19 +14,24 @@ class Fault(NamedTuple):
     stage: str
     function: Wrapper
     excludes: str
+    reads_a_body: bool
 
 
 FAULTS: list[Fault] = []
 
 
-def fault(*stages: str, name: str = "", excludes: str = "") -> Callable[[Wrapper], Wrapper]:
+def fault(
+    *stages: str, name: str = "", excludes: str = "", reads_a_body: bool = False
+) -> Callable[[Wrapper], Wrapper]:
     """Declare a fault, under its function's name unless it is part of one with another `name`.
 
-    `excludes` names a change that cannot be made together with it.
+    `excludes` names a change that cannot be made together with it. If it `reads_a_body`, its
+    parameter is that body, which not every ephemeris has.
     """
 
     def declare(function: Wrapper) -> Wrapper:
-        FAULTS.extend(Fault(name or function.__name__, s, function, excludes) for s in stages)
+        called = name or function.__name__
+        FAULTS.extend(Fault(called, stage, function, excludes, reads_a_body) for stage in stages)
         return function
 
     return declare

@@ -14,14 +14,14 @@ from reference_impl.vectors import Array, Vector, dot, length, unit
 _NO_LIMITER, _ASTROPY_LIMITER = 1e-30, 1e-6
 
 
-@fault("observer")
+@fault("observer", reads_a_body=True)
 def observer_at(stage: Compute, steps: Steps, body: str) -> Steps:
     made = stage(steps)
     to_site = made["observer_position"] - steps["earth_position"]
     return {**made, "observer_position": steps["position_of"](body) + to_site}
 
 
-@fault("observer")
+@fault("observer", reads_a_body=True)
 def observer_moves_with(stage: Compute, steps: Steps, body: str) -> Steps:
     return {**stage(steps), "observer_velocity": steps["velocity_of"](body)}
 
