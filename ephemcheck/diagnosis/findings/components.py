@@ -144,7 +144,7 @@ COMPONENTS = (
     Component("TT − UTC, within UT1", "ut1", "", _tt_minus_utc),
     Component("the pole's xp", "polar-motion", "uas", _fixed([UAS, 0]), "date"),
     Component("the pole's yp", "polar-motion", "uas", _fixed([0, UAS]), "date"),
-    *_parts("polar-motion", ("xp", "yp"), _pair("xp", "yp")),
+    *_parts("polar-motion", ("the pole's xp", "the pole's yp"), _pair("xp", "yp")),
     _of_a_theory(
         "the longitude along its orbit",
         unit="uas",
