@@ -19,10 +19,11 @@ from ephemcheck.diagnosis.allowances import below_the_horizon, firm
 from ephemcheck.diagnosis.almanac import almanac_power
 from ephemcheck.diagnosis.blocks import Block, blocks_of
 from ephemcheck.diagnosis.confirm import Rerun, confirmed, run_again
-from ephemcheck.diagnosis.constants.finding import findings_of, with_its_constant
+from ephemcheck.diagnosis.constants.finding import with_any_constant, with_its_constant
 from ephemcheck.diagnosis.describe import describe
 from ephemcheck.diagnosis.digits import with_their_rounding
 from ephemcheck.diagnosis.evidence import Evidence
+from ephemcheck.diagnosis.findings import Findings
 from ephemcheck.diagnosis.hypothesis import Hypothesis, without
 from ephemcheck.diagnosis.merging import merged
 from ephemcheck.diagnosis.points import sizes
@@ -35,6 +36,7 @@ from ephemcheck.diagnosis.proof import (
 from ephemcheck.diagnosis.search import Search, State
 from ephemcheck.diagnosis.simulation import Simulator
 from ephemcheck.diagnosis.utc import is_a_conversion, with_conversions
+from ephemcheck.diagnosis.wrong_body import mistaken_bodies, with_mistaken
 from ephemcheck.quantities import PRINCIPAL, Answers
 from reference_impl import Model
 from reference_impl.ephemeris import Ephemeris
@@ -97,6 +99,13 @@ def _with_a_theory(reruns: Sequence[Rerun]) -> list[Block]:
         else b
         for b in (rerun.block for rerun in reruns)
     ]
+
+
+def findings_of(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Findings:
+    mistaken = mistaken_bodies(blocks, hypothesis)
+    others = [block for block in blocks if block not in mistaken]
+    rest = with_any_constant(others, hypothesis, analytic)
+    return with_mistaken(mistaken, others, rest, hypothesis) if mistaken else rest
 
 
 def diagnose(

@@ -3,34 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from msgspec.structs import replace as with_fields
 
-from ephemcheck.core.results.diagnosis import Finding, NamedCause, Stage, Trace
+from ephemcheck.core.results.diagnosis import Finding, NamedCause, Stage
 from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.constants import Mistyped, is_a_slip, left_by_causes, mistyped_constant
 from ephemcheck.diagnosis.constants.naming import wrong_constant
 from ephemcheck.diagnosis.constants.units import stage_of
 from ephemcheck.diagnosis.findings import Findings, find
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
+from ephemcheck.diagnosis.findings.wording import rounded, trace_of_sizes
 from ephemcheck.diagnosis.hypothesis import Hypothesis, without
 from ephemcheck.diagnosis.points import sizes
 from reference_impl import BODIES
 from reference_impl.vectors import Array
 
-_PLOTTED = 120
 _WELL_DESCRIBED = 0.05  # of its size, at most, is left
-
-
-def _figure(value: float) -> float:
-    return float(f"{value:.6g}")
-
-
-def _trace(block: Block, left: Array, effect: Array) -> Trace:
-    rows = np.argsort(block.cases.jd)[:: len(left) // _PLOTTED + 1]
-    columns = block.cases.years, block.space.error(left), block.space.error(effect)
-    name = f"the size of the difference in {block.body.title() or block.quantity.title}"
-    return Trace(name, "µas", *(list(map(_figure, column[rows])) for column in columns))
 
 
 def _finding(
@@ -45,14 +33,14 @@ def _finding(
     left = [float(b.space.error(lefts[b] - effects[b]).max()) for b in lefts if b.is_angle]
     finding = Finding(
         stage=stage,
-        size_uas=_figure(moved[clearest]),
+        size_uas=rounded(moved[clearest], 6),
         bodies=[body for body in BODIES if any(block.body == body for block in moved)],
         description=f"a number is wrong in {constant.meaning}",
         terms=[],
         alternatives=[],
         quantities=list(dict.fromkeys(block.quantity.name for block in moved)),
-        left_uas=_figure(max(left)) if left else None,
-        plot=_trace(clearest, lefts[clearest], effects[clearest]),
+        left_uas=rounded(max(left), 6) if left else None,
+        plot=trace_of_sizes(clearest, lefts[clearest], effects[clearest]),
         constant=constant,
     )
     stages: list[Stage] = [stage_of(rival.number) for rival in mistyped.rivals]
@@ -92,7 +80,7 @@ def with_its_constant(
     return with_fields(cause, constant=wrong_constant(found.fit)) if found and is_alike else cause
 
 
-def findings_of(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Findings:
+def with_any_constant(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Findings:
     plain = find(blocks, hypothesis, analytic)
     # A number must account for nearly all of some body's difference, which a theory seldom allows.
     tried = [b for b in blocks if not analytic or b.quantity.name in plain.of_one_stage]

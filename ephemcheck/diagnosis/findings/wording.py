@@ -10,6 +10,7 @@ from ephemcheck.cases.draw import evenly
 from ephemcheck.core.results.diagnosis import Stage, Term, Trace
 from ephemcheck.core.times import format_time
 from ephemcheck.core.wording import listed, number, size
+from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.findings.components import Component
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.located import Located
@@ -20,7 +21,7 @@ from reference_impl.units import DAYS_PER_CENTURY, J2000, TURN, UAS
 from reference_impl.vectors import Array
 
 _LISTED, _SPOKEN, _MOST_SPOKEN = 1e-3, 0.02, 4  # shares of the finding
-_POINTS, _MOST_LISTED = 80, 12
+_POINTS, _SIZES_PLOTTED, _MOST_LISTED = 80, 120, 12
 _FORMLESS = {"scatter": "with no pattern in time", "slow": "in a slow change"}
 _SYMBOLS = dict(zip(DELAUNAY, ("l", "l′", "F", "D", "Ω"), strict=True))
 _POWERS = ("", " each century", *(f" × t{power}" for power in "²³⁴⁵"))
@@ -177,7 +178,7 @@ def _clauses(terms: Sequence[Term]) -> list[str]:
     return clauses
 
 
-def _named(body: str) -> str:
+def of_body(body: str) -> str:
     if not body:
         return "the star"
     return f"the {body.title()}" if body in ("sun", "moon") else body.title()
@@ -196,11 +197,11 @@ def sentence(item: Located, terms: Sequence[Term], others: Sequence[Stage], is_m
     named = frozenset[str]().union(*(t.bodies for t in _shown(item))) if not item.scatter else None
     bodies = [b for b, a in zip(every, acts, strict=True) if (a if named is None else b in named)]
     if item.stage == "target":
-        text = f"in {_named(item.body)}'s own position, {text}"
+        text = f"in {of_body(item.body)}'s own position, {text}"
     elif 2 * len(bodies) <= len(every):
-        text = f"for {listed([_named(body) for body in bodies])}, {text}"
+        text = f"for {listed([of_body(body) for body in bodies])}, {text}"
     elif named is not None and len(bodies) < len(every):
-        text = f"except for {listed([_named(b) for b in every if b not in bodies])}, {text}"
+        text = f"except for {listed([of_body(b) for b in every if b not in bodies])}, {text}"
     if (more := len(_shown(item)) - len(spoken)) > _MOST_SPOKEN:
         text += f"; there are {more} smaller terms"
     if item.explained is not None:
@@ -243,3 +244,11 @@ def trace(item: Located) -> Trace:
         [round(float(v), digits) + 0.0 for v in values] for values in (located, fitted[dates])
     )
     return Trace(component.name, component.unit, years, *curves)
+
+
+def trace_of_sizes(block: Block, difference: Array, effect: Array) -> Trace:
+    """For a finding that has no terms."""
+    rows = np.argsort(block.cases.jd)[:: len(difference) // _SIZES_PLOTTED + 1]
+    columns = block.cases.years, block.space.error(difference), block.space.error(effect)
+    name = f"the size of the difference in {block.body.title() or block.quantity.title}"
+    return Trace(name, "µas", *([rounded(v, 6) for v in column[rows]] for column in columns))
