@@ -238,7 +238,8 @@ def trace(item: Located) -> Trace:
     dates = np.flatnonzero(weight > np.median(weight[weight > 0]) / 10)
     dates = dates[evenly(len(dates), _POINTS)]
     located = fitted[dates] + pull[dates] / weight[dates]
-    digits = 2 - int(np.floor(np.log10(np.abs(located).max() + 1e-300)))
+    largest = np.abs(located).max()  # a plot of nearly equal values needs a digit more
+    digits = 2 - int(np.floor(np.log10(np.clip(np.ptp(located), largest / 10, largest) + 1e-300)))
     years = np.round(2000 + (system.days[dates] + 0.5) / 365.25, 4).tolist()
     curves = (
         [round(float(v), digits) + 0.0 for v in values] for values in (located, fitted[dates])
