@@ -68,6 +68,10 @@ class NamedCause(Part):
     """A slip of the hand in one number, if that would have just the same effect."""
 
 
+LEAST_FINDING_UAS = 1.0
+"""Right reductions differ by nearly this much, through their rounding and their forms."""
+
+
 class Term(Part):
     """One part of a finding: `value`, in `unit`, times a function of time or of the stage.
 

@@ -5,7 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from ephemcheck.core.results.certify import Certificate
-from ephemcheck.core.results.diagnosis import Diagnosis, Finding, NamedCause, Theory
+from ephemcheck.core.results.diagnosis import LEAST_FINDING_UAS, Diagnosis, Finding, NamedCause
 from ephemcheck.core.wording import count, left_of, listed, size
 from ephemcheck.quantities import QUANTITIES
 from ephemcheck.report.diagnosis.causes import ShownCause, advice, shown_causes, subject_name
@@ -115,6 +115,8 @@ def _located(diagnosis: Diagnosis) -> str:
     left, findings = unlocated(diagnosis), count(len(diagnosis.findings), "finding")
     if diagnosis.within_rounding:
         return ""
+    if not diagnosis.findings and left is not None and left < LEAST_FINDING_UAS:
+        return "What is left is too small to locate."
     if not diagnosis.findings:
         looked = "The unexplained part could not be traced to any one stage. " * (left is not None)
         return (looked + what_is_known(diagnosis)).strip()
@@ -155,8 +157,8 @@ def _main_finding(diagnosis: Diagnosis, left: float) -> list[str]:
     return [" ".join(filter(None, (lead, main.wrong_number or main.what, main.doubt)))]
 
 
-def _theory_sentence(theory: Theory | None) -> list[str]:
-    if not theory:
+def _theory_sentence(diagnosis: Diagnosis) -> list[str]:
+    if not (theory := diagnosis.theory):
         return []
     if theory.method == "astrometric":
         return [
@@ -164,6 +166,8 @@ def _theory_sentence(theory: Theory | None) -> list[str]:
             f"ours. From its own astrometric places, its reduction leaves "
             f"{size(theory.reduction_uas)}."
         ]
+    if diagnosis.findings and all(finding.stage != "target" for finding in diagnosis.findings):
+        return []  # the difference has been found elsewhere than in an ephemeris
     return [
         f"The best body is left within {size(theory.reduction_uas)}, which bounds any error of "
         "the reduction that all bodies share. The rest differs by body, as an ephemeris would; "
@@ -235,7 +239,7 @@ def sentences(result: Certificate) -> list[str]:
     ]
     if differing and len(diagnosis.quantities) > 1:
         lines.append(f"Unexplained, by quantity: {'; '.join(differing)}.")
-    return lines + _theory_sentence(diagnosis.theory)
+    return lines + _theory_sentence(diagnosis)
 
 
 def context(result: Certificate) -> dict[str, Any]:
@@ -260,6 +264,6 @@ def context(result: Certificate) -> dict[str, Any]:
                 for n, row in diagnosis.subjects.items()
                 if n not in diagnosis.quantities
             },
-            "theory": _theory_sentence(diagnosis.theory),
+            "theory": _theory_sentence(diagnosis),
         }
     }

@@ -171,3 +171,11 @@ def test_lost_digits_are_named_and_not_excused(result):
     result["diagnosis"]["earth_orientation"] = own | unshown
     overview = diagnosis.context(typed(result))["why"]["overview"]
     assert "is within its answers' rounding, or a difference of data." in overview
+
+
+def test_less_than_a_finding_can_be_is_no_failure_to_trace(result):
+    gist(result, [cause("shortcut", 1e6, 0.6)], 0.6)
+    result["diagnosis"].update(findings=[], unlocated_uas=0.6)
+    assert (
+        diagnosis.context(typed(result))["why"]["located"] == "What is left is too small to locate."
+    )
