@@ -13,7 +13,8 @@ from ephemcheck.diagnosis.blocks import Block, together
 from ephemcheck.diagnosis.constants import left_by_causes
 from ephemcheck.diagnosis.findings import Findings
 from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN
-from ephemcheck.diagnosis.findings.wording import of_body, rounded, trace_of_sizes
+from ephemcheck.diagnosis.findings.traces import trace_of_sizes
+from ephemcheck.diagnosis.findings.wording import of_body, rounded
 from ephemcheck.diagnosis.hypothesis import Hypothesis
 from ephemcheck.diagnosis.points import sizes
 from reference_impl import BODIES

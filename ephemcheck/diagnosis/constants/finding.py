@@ -8,17 +8,21 @@ from msgspec.structs import replace as with_fields
 from ephemcheck.core.results.diagnosis import Finding, NamedCause, Stage
 from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.constants import Mistyped, is_a_slip, left_by_causes, mistyped_constant
+from ephemcheck.diagnosis.constants.fitting import Fit
 from ephemcheck.diagnosis.constants.naming import wrong_constant
 from ephemcheck.diagnosis.constants.units import stage_of
 from ephemcheck.diagnosis.findings import Findings, find
+from ephemcheck.diagnosis.findings.sample import LEAST_UAS
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
-from ephemcheck.diagnosis.findings.wording import rounded, trace_of_sizes
+from ephemcheck.diagnosis.findings.traces import trace_of_sizes
+from ephemcheck.diagnosis.findings.wording import rounded
 from ephemcheck.diagnosis.hypothesis import Hypothesis, without
 from ephemcheck.diagnosis.points import sizes
 from reference_impl import BODIES
 from reference_impl.vectors import Array
 
 _WELL_DESCRIBED = 0.05  # of its size, at most, is left
+_EXACT = 1000  # times what is left
 
 
 def _finding(
@@ -46,7 +50,8 @@ def _finding(
     stages: list[Stage] = [stage_of(rival.number) for rival in mistyped.rivals]
     beside = (f for f in plain.findings if set(f.quantities) & set(finding.quantities))
     if alike := min(beside, key=lambda f: abs(f.size_uas - finding.size_uas), default=None):
-        if (alike.left_uas or 0) <= 2 * (finding.left_uas or 0) + clearest.floor.max():
+        as_little = max(2 * (finding.left_uas or 0) + clearest.floor.max(), LEAST_UAS)
+        if (alike.left_uas or 0) <= max(as_little, finding.size_uas / _EXACT):
             stages += [alike.stage, *alike.alternatives]
         if alike.stage == stage and (alike.left_uas or 0) < _WELL_DESCRIBED * finding.size_uas:
             words = f"{finding.description}: {alike.description}"
@@ -60,6 +65,23 @@ def _is_undone(mistyped: Mistyped, plain: Findings, rest: Findings) -> bool:
     stages = {shift.stage for shift in SHIFTS.values() if shift.behind in reading}
     stages -= {finding.stage for finding in plain.findings}
     return any(finding.stage in stages - {"target"} for finding in rest.findings)
+
+
+def _is_simpler(first: Finding, plain: Findings, rest: Findings) -> bool:
+    """With the number set right, smaller things may show that were lost in the remainder."""
+    beside = (f for f in rest.findings if set(f.quantities) & set(first.quantities))
+    known = [f for f in beside if f.size_uas > 2 * (plain.unlocated_uas or 0)]
+    return len(known) < len(plain.findings) or not plain.findings
+
+
+def _is_surely_a_slip(fit: Fit) -> bool:
+    """Known so closely that it could hardly be a slip of the hand by chance."""
+    return is_a_slip(fit) and _EXACT * fit.uncertainty < abs(fit.value - fit.number.ours)
+
+
+def _is_left_out(fit: Fit) -> bool:
+    """A physical constant of nought is no wrong number: its effect is missing."""
+    return not fit.number.reading.source.is_table and abs(fit.value) < 3 * fit.uncertainty
 
 
 def _is_only_part(first: Finding, rest: Findings) -> bool:
@@ -84,16 +106,15 @@ def with_any_constant(blocks: Sequence[Block], hypothesis: Hypothesis, analytic:
     plain = find(blocks, hypothesis, analytic)
     # A number must account for nearly all of some body's difference, which a theory seldom allows.
     tried = [b for b in blocks if not analytic or b.quantity.name in plain.of_one_stage]
-    if (mistyped := mistyped_constant(tried, hypothesis, analytic)) is None:
+    mistyped = mistyped_constant(tried, hypothesis, analytic)
+    if mistyped is None or _is_left_out(mistyped.fit):
         return plain
     lefts = {block: left_by_causes(block, hypothesis) for block in blocks}
     effects = {block: mistyped.effect_on(block, hypothesis) for block in blocks}
     first = _finding(mistyped, lefts, effects, plain)
     rest = find([replace(b, given=b.given - effects[b]) for b in blocks], hypothesis, analytic)
-    # With the number set right, smaller things may show that were lost in the remainder.
-    known = [f for f in rest.findings if f.size_uas > 2 * (plain.unlocated_uas or 0)]
-    is_no_simpler = len(known) >= len(plain.findings) > 0
-    if is_no_simpler or _is_undone(mistyped, plain, rest) or _is_only_part(first, rest):
+    is_simpler = _is_surely_a_slip(mistyped.fit) or _is_simpler(first, plain, rest)
+    if not is_simpler or _is_undone(mistyped, plain, rest) or _is_only_part(first, rest):
         return plain  # the number only resembles the fault
     # What is left after a larger finding is known only with this number already set right.
     larger = [finding for finding in rest.findings if finding.size_uas > first.size_uas]

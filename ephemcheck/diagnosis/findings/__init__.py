@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ephemcheck.cases.draw import evenly
 from ephemcheck.core.results.diagnosis import Finding
 from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.findings.doubts import MOST_APART, doubt_parts
@@ -14,12 +15,14 @@ from ephemcheck.diagnosis.findings.locating import locate
 from ephemcheck.diagnosis.findings.proof import MARGIN
 from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.findings.shifts import SHIFTS
-from ephemcheck.diagnosis.findings.wording import rounded, sentence, terms_of, trace
+from ephemcheck.diagnosis.findings.traces import trace
+from ephemcheck.diagnosis.findings.wording import rounded, sentence, terms_of
 from ephemcheck.diagnosis.hypothesis import Hypothesis
 from ephemcheck.diagnosis.points import sizes
 from reference_impl import BODIES
 from reference_impl.vectors import Array
 
+_FEW = 20  # cases
 _SAME = 0.3  # how far two quantities may disagree on one fault
 
 
@@ -121,7 +124,9 @@ def _is_same(first: Located, other: Located) -> bool:
     if first.stage != other.stage or first.sample is other.sample:
         return False
     if first.body != other.body and first.sample.bodies[0] and other.sample.bodies[0]:
-        return False
+        # What all bodies share in one quantity may show in just one of them in another.
+        alone, shared = sorted((first, other), key=lambda item: not item.body)
+        return not shared.body and _explains(shared, alone)
     if first.fit is other.fit or first.stage == "target" or (first.scatter and other.scatter):
         return True
     if first.body and first.body == other.body and 0.5 < first.size / other.size < 2:
@@ -145,7 +150,19 @@ def _largest_left(lefts: dict[Leftover, Array]) -> dict[str, float]:
     return errors
 
 
-def _finding(same: Sequence[Located], left: float | None) -> Finding:
+def _right_in(item: Located, right: Sequence[Sample]) -> str:
+    """The title of a quantity that is right, though the leading term would move it as far."""
+    if item.scatter or not item.terms:
+        return ""
+    term = max(item.terms, key=item.fit.system.size)._replace(bodies=frozenset([""]))
+    for whole in (whole for whole in right if term.component.shift in whole.shifts):
+        few = whole.some(np.isin(np.arange(len(whole.owner)), evenly(len(whole.owner), _FEW)))
+        if sizes(left := few.residual([term])).max() > _SAME * item.size and not few.is_right(left):
+            return whole.blocks[0].quantity.title
+    return ""
+
+
+def _finding(same: Sequence[Located], left: float | None, right: Sequence[Sample]) -> Finding:
     first = next((a for a in same if all(_explains(a, b) for b in same if b is not a)), same[0])
     moved = set[str]()
     for item in same:
@@ -160,7 +177,7 @@ def _finding(same: Sequence[Located], left: float | None) -> Finding:
         stage=first.stage,
         size_uas=rounded(_size(same)),
         bodies=[body for body in BODIES if body in moved],
-        description=sentence(first, terms, others, is_more),
+        description=sentence(first, terms, others, is_more, _right_in(first, right)),
         terms=terms,
         alternatives=others,
         quantities=list(dict.fromkeys(item.sample.blocks[0].quantity.name for item in same)),
@@ -189,11 +206,13 @@ def _faults(items: Iterable[Located]) -> list[list[Located]]:
 def find(blocks: Sequence[Block], hypothesis: Hypothesis, analytic: bool) -> Findings:
     """Largest first."""
     leftovers = _leftovers(blocks, hypothesis, analytic)
+    bodiless = (each.sample for each in leftovers if not each.sample.bodies[0])
+    right = [whole for whole in bodiless if whole.is_right(whole.difference)]
     findings: list[Finding] = []
     lefts = {e: e.sample.difference for e in leftovers if e.sample.blocks[0].is_angle}
     for same in _faults(item for leftover in leftovers for item in leftover.located):
         lefts = {e: v - sum(k.effect for k in same if k in e.located) for e, v in lefts.items()}
-        findings.append(_finding(same, max(_largest_left(lefts).values(), default=None)))
+        findings.append(_finding(same, max(_largest_left(lefts).values(), default=None), right))
     left = _largest_left(lefts)
     in_all = findings[-1].left_uas if findings else max(left.values(), default=None)
     names = (e.sample.blocks[0].quantity.name for e in leftovers if e.is_of_one_stage)

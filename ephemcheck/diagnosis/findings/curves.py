@@ -13,7 +13,7 @@ from reference_impl.time.dates import Date, julian_date
 from reference_impl.units import DAYS_PER_CENTURY, J2000, MJD_ZERO, SECONDS_PER_DAY
 from reference_impl.vectors import Array
 
-_SLOW_DEGREE = 10
+_SLOW_DEGREE, _UNIX = 10, float(julian_date(1970))
 
 
 def days_of(date: Date) -> Array:
@@ -30,12 +30,24 @@ def _to_a_step(cut: Callable[[Array], Array], seconds: float, date: Date) -> Arr
     return np.asarray(cut(date[1] / step) * step - date[1])
 
 
+def _from_j2000(cut: Callable[[Array], Array], days: float, date: Date) -> Array:
+    return np.asarray(cut(days_of(date) / days) * days - days_of(date))
+
+
+def _to_its_start(unit: str, date: Date) -> Array:
+    """Of the calendar's month or year."""
+    days = days_of(date) + (J2000 - _UNIX)
+    start = np.floor(days).astype("datetime64[D]").astype(f"datetime64[{unit}]")
+    return np.asarray(start.astype("datetime64[D]").astype(float) - days)
+
+
+_CUTS: dict[str, Callable[[Array], Array]] = {"rounded to": np.round, "cut down to": np.floor}
 _COUNTS = {
     "a Julian date": (0.0, 1.0),
     "a modified Julian date": (MJD_ZERO, 1.0),
     "days from J2000": (J2000, 1.0),
     "seconds from J2000": (J2000, SECONDS_PER_DAY),
-    "seconds from 1970": (float(julian_date(1970)), SECONDS_PER_DAY),
+    "seconds from 1970": (_UNIX, SECONDS_PER_DAY),
 }
 _STEPS = {"ms": 1e-3, "second": 1.0, "minute": 60.0, "hour": 3600.0, "day": SECONDS_PER_DAY}
 _STEPS |= {f"1e−{digits} day": SECONDS_PER_DAY / 10**digits for digits in range(3, 9)}
@@ -51,9 +63,13 @@ ROUNDINGS: dict[str, Callable[[Date], Array]] = {
     ),
     **{
         f"{how} the {name}": partial(_to_a_step, cut, seconds)
-        for how, cut in (("rounded to", np.round), ("cut down to", np.floor))
+        for how, cut in _CUTS.items()
         for name, seconds in _STEPS.items()
     },
+    "cut down to the Julian day": partial(_from_j2000, np.floor, 1.0),
+    "cut down to the month": partial(_to_its_start, "M"),
+    "cut down to the year": partial(_to_its_start, "Y"),
+    **{f"{how} the Julian year": partial(_from_j2000, cut, 365.25) for how, cut in _CUTS.items()},
 }
 """What each adds to a date, in days."""
 

@@ -51,6 +51,12 @@ def _may_be_a_theorys(item: Located) -> bool:
     return bool(item.sample.bodies[0]) and item.stage != "target" and not is_beyond
 
 
+def _moves_one_observer(item: Located) -> bool:
+    """For a single body, to move the Earth is to move that body the other way."""
+    at_the_geocentre = any(term.component.shift == "observer" for term in item.terms)
+    return at_the_geocentre and _is_in_one_body(item) and bool(item.sample.bodies[0])
+
+
 def doubt_each(located: Sequence[Located], analytic: bool) -> None:
     """Give each finding of a quantity the other stages that could account for it."""
     for stage, alike in groupby(sorted(located, key=lambda k: k.stage), lambda k: k.stage):
@@ -59,10 +65,11 @@ def doubt_each(located: Sequence[Located], analytic: bool) -> None:
         for item in items:
             larger = _by_product_of(item)
             is_exact = item.is_clear and item.margins.max() >= EXACT_MARGIN and not larger
-            theory: list[Stage] = ["target"] if analytic and _may_be_a_theorys(item) else []
+            may_be_own = (analytic and _may_be_a_theorys(item)) or _moves_one_observer(item)
+            own: list[Stage] = ["target"] if may_be_own else []
             # Formless errors in several stages can share the difference out in many ways.
             formless = [k.stage for k in located if item.scatter and k.scatter]
-            found = [*theory, *_look_alikes(item, others, is_exact), *larger, *formless]
+            found = [*own, *_look_alikes(item, others, is_exact), *larger, *formless]
             item.alternatives = [s for s in dict.fromkeys(item.alternatives + found) if s != stage]
 
 

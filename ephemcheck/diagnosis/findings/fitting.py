@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ephemcheck.diagnosis.findings.beyond import BEYOND
-from ephemcheck.diagnosis.findings.components import COMPONENTS, Component
+from ephemcheck.diagnosis.findings.components import COMPONENTS
 from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
 from ephemcheck.diagnosis.findings.proof import MOST_HARM
 from ephemcheck.diagnosis.findings.proposals import DATES_FOR_A_SEARCH, proposals
@@ -299,21 +299,20 @@ def with_terms(fit: Fit, terms: list[Fitted], residual: Array) -> Fit:
     return Fit(fit.system, terms, left, fit.system.variances(left, fit.variances, 3))
 
 
-def started(system: System, multiples: Sequence[Component] = (), analytic: bool = False) -> Fit:
-    """The `multiples` are fitted before any scatter is allowed for, which could hide them."""
-    terms = [Fitted(c, frozenset(system.bodies), CONSTANT, (0.0,)) for c in multiples]
-    left = system.on_axes(system.sample.difference)
-    return _unweighted(system, terms, left, analytic)
+def started(system: System, terms: Sequence[Fitted] = (), analytic: bool = False) -> Fit:
+    """The `terms` are fitted before any scatter is allowed for, which could hide them."""
+    return _unweighted(system, list(terms), system.on_axes(system.sample.residual(terms)), analytic)
 
 
 def fitted(
-    sample: Sample, known: Sequence[Fitted], analytic: bool, more: Sequence[Component] = ()
+    sample: Sample, known: Sequence[Fitted], analytic: bool, more: Sequence[Fitted] = ()
 ) -> Fit | None:
     """`known` are the terms found in other quantities. None if no component moves this one.
 
-    A multiple of each of `more` is fitted from the start.
+    `more` are terms of rare components, which are fitted from the start.
     """
-    components = [c for c in (*COMPONENTS, *BEYOND, *more) if c.shift in sample.shifts]
+    rare = (term.component for term in more)
+    components = [c for c in (*COMPONENTS, *BEYOND, *rare) if c.shift in sample.shifts]
     doubt = _DOUBT_OF_ONE_BODY * (len(sample.bodies) == 1)
     doubt = _DOUBT_OF_A_THEORY if analytic and len(sample.bodies) > 1 else doubt
     if not components or not (system := System(sample, components, (), doubt)).components:

@@ -14,13 +14,14 @@ from ephemcheck.diagnosis.findings.located import Located
 from ephemcheck.diagnosis.findings.proof import FEWEST_BODIES, MARGIN
 from ephemcheck.diagnosis.findings.rare import ONE_COORDINATE, slips_in
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
+from ephemcheck.diagnosis.findings.stale import stale_dates
 from ephemcheck.diagnosis.findings.system import System
 from ephemcheck.diagnosis.findings.theory import own_errors
 from ephemcheck.diagnosis.points import sizes
 from reference_impl.vectors import Array
 
 _FEWEST_DATES = 2
-_MOST_LEFT = 0.01
+_MOST_LEFT, _MUCH = 0.01, 10.0
 
 
 class _Attempt(NamedTuple):
@@ -64,6 +65,13 @@ def _rarer(
             yield attempt
 
 
+def _turns_without_form(whole: Sample, attempt: _Attempt) -> bool:
+    """Whether much of the difference in a place is a rotation that follows no curve."""
+    turns = (item.scatter for item in attempt.found if item.stage == "rotation")
+    most = max((sizes(scatter.effect).max() for scatter in turns if scatter), default=0)
+    return "direction" in whole.shifts and bool(_MUCH * most > sizes(whole.difference).max())
+
+
 def _best(
     whole: Sample, used: Array, fit: Fit, known: Sequence[Fitted], analytic: bool
 ) -> _Attempt:
@@ -72,20 +80,32 @@ def _best(
     while _is_poor(whole, used, best) and (other := next(others, None)):
         if MARGIN * _typical(whole, other.found, used) < _typical(whole, best.found, used):
             best = other
+    stale = stale_dates(whole, used) if _turns_without_form(whole, best) else []
+    if stale and (dated := fitted(fit.system.sample, known, analytic, stale)):
+        other = _attempt(whole, dated, used, analytic)
+        if _typical(whole, other.found, used) < _MUCH * _typical(whole, best.found, used):
+            return other
     return best
 
 
 def _take_from_the_shared(item: Located, found: Sequence[Located]) -> None:
-    """A body's finding says all of its error in that stage, not how it departs from the others'."""
+    """A body's finding says all of its error in that stage, not how it departs from the others'.
+
+    One that hardly departs from theirs becomes part of it.
+    """
     shared = next((other for other in found if other.stage == item.stage and not other.body), None)
     if not item.body or shared is None:
+        return
+    rows = (item.sample.owner == item.sample.bodies.index(item.body))[:, np.newaxis]
+    if sizes(item.effect).max() < _MOST_LEFT * sizes(shared.effect * rows).max():
+        shared.terms, shared.effect = shared.terms + item.terms, shared.effect + item.effect
+        item.terms, item.effect = [], 0 * item.effect
         return
     terms = {(term.component, term.curve): term for term in item.terms}
     for term in (term for term in shared.terms if item.body in term.bodies):
         own = terms.get(key := (term.component, term.curve))
         values = tuple(map(float, np.add(term.values, own.values if own else 0)))
         terms[key] = term._replace(bodies=frozenset([item.body]), values=values)
-    rows = (item.sample.owner == item.sample.bodies.index(item.body))[:, np.newaxis]
     item.terms, item.effect = list(terms.values()), item.effect + shared.effect * rows
     shared.terms = [term._replace(bodies=term.bodies - {item.body}) for term in shared.terms]
     shared.effect = shared.effect * ~rows
@@ -117,5 +137,5 @@ def locate(whole: Sample, known: Sequence[Fitted], analytic: bool) -> tuple[list
     doubt_each(found, analytic)
     for item in found:
         _take_from_the_shared(item, found)
-    found = [item for item in found if item.shows]  # a shared one may have lost all that it had
+    found = [item for item in found if item.shows]  # one may have lost all that it had
     return found, used if found else none

@@ -96,8 +96,17 @@ def _step(series: _Series, days: Array) -> tuple[float, Curve]:
     values = series.values - series.basis @ (series.basis.T @ series.values)
     explained = onwards(values * series.roots) ** 2 / (new + 1e-9 * weight[0])
     explained *= (seen >= 2) & (seen <= seen[0] - 2)
-    at = int(explained.argmax())
-    return float(explained[at]), Curve("step", day=float(days[at - 1] + days[at]) / 2)
+    at, most = int(explained.argmax()), float(explained.max())
+    # Two steps may bound a spell, as of summer time. With one of them fitted, the other is plain.
+    mean = (values @ series.roots) / (weight[0] + 1e-200)
+    sums = onwards((values - mean * series.roots) * series.roots)
+    start, end = sorted((int(sums.argmax()), int(sums.argmin())))
+    if min(seen[0] - seen[start], seen[start] - seen[end], seen[end]) >= _DATES_FOR_A_CURVE:
+        within = (days >= days[start]) & (days < days[end])
+        spell = float(series.explained(np.array([[within, np.ones_like(days)]]))[0])
+        if spell > max(most, _MOSTLY * values @ values):
+            at, most = start if explained[start] > explained[end] else end, spell
+    return most, Curve("step", day=float(days[at - 1] + days[at]) / 2)
 
 
 def _listed_curves(system: System, component: Component, analytic: bool) -> list[Curve]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ephemcheck.cases.draw import evenly
 from ephemcheck.diagnosis.findings.components import Component
+from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
 from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.proof import MARGIN
 from ephemcheck.diagnosis.findings.sample import Sample
@@ -148,7 +149,7 @@ def _accounting_for(difference: Array, columns: Array, known: Array) -> list[Com
     return [_SLIPS[i] for i in sorted(chosen)] if MARGIN * np.linalg.norm(rest) < at_first else []
 
 
-def slips_in(whole: Sample, fit: Fit) -> list[Component]:
+def slips_in(whole: Sample, fit: Fit) -> list[Fitted]:
     """A few that account for most of the difference: alone, or beside a fit's largest terms."""
     system, fitted = fit.system, np.arange(len(whole.owner))[fit.system.sample.rows]
     rows = evenly(len(fitted), _ROWS)
@@ -160,4 +161,6 @@ def slips_in(whole: Sample, fit: Fit) -> list[Component]:
     table = weight * np.dstack([few.difference, few.responses(_SLIPS)[0], *known])
     left, columns, beside = np.hsplit(table.reshape(few.given.size, -1), [1, 1 + len(_SLIPS)])
     found = (_accounting_for(left[:, 0], columns, each) for each in (beside[:, :0], beside))
-    return next(filter(None, found), [])
+    return [
+        Fitted(c, frozenset(system.bodies), CONSTANT, (0.0,)) for c in next(filter(None, found), [])
+    ]

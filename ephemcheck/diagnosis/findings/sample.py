@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ephemcheck.core.cases import Cases
-from ephemcheck.core.results.diagnosis import Stage
+from ephemcheck.core.results.diagnosis import LEAST_FINDING_UAS, Stage
 from ephemcheck.diagnosis.blocks import Block, together
 from ephemcheck.diagnosis.faults import Changes
 from ephemcheck.diagnosis.findings.components import Component
@@ -18,8 +18,7 @@ from ephemcheck.diagnosis.points import FLAT, rows_of, sizes
 from reference_impl.graph import Run
 from reference_impl.vectors import Array, unit
 
-LEAST_UAS = 1.0
-"""Right reductions differ by nearly this much, through their rounding and their forms."""
+LEAST_UAS = LEAST_FINDING_UAS
 
 # A response that is this small a part of its shift's is what differencing leaves of nothing.
 _NEGLIGIBLE = 1e-4

@@ -15,7 +15,7 @@ from reference_impl.apparent.light_time import Emission
 from reference_impl.graph import Run, Steps, given
 from reference_impl.observer.site import geodetic_to_itrs, horizon_matrix
 from reference_impl.pipeline import STAGES
-from reference_impl.units import ARCSEC, SECONDS_PER_DAY
+from reference_impl.units import ARCSEC, DAYS_PER_CENTURY, SECONDS_PER_DAY
 from reference_impl.vectors import (
     Array,
     Vector,
@@ -66,6 +66,11 @@ def _later(run: Run, seconds: Array) -> Steps:
 def _later_ut1(run: Run, seconds: Array) -> Steps:
     day, fraction = run["ut1"]
     return {"ut1": (day, fraction + seconds[:, 0] / SECONDS_PER_DAY)}
+
+
+def _stale(name: str, run: Run, days: Array) -> Steps:
+    """The date of the precession or of the nutation, without the other's."""
+    return {"precession_t": run["precession_t"], **_added(name, run, days / DAYS_PER_CENTURY)}
 
 
 def _turned(run: Run, angles: Array) -> Steps:
@@ -146,7 +151,7 @@ SHIFTS = {
     "coordinates": Shift("observer", "geodetic", 2, _SMALL, 4.0, _elsewhere),
     "site": Shift("observer", "geodetic", 3, 2.0, 2e4, partial(_added, "site_itrs")),
     "observer": Shift("observer", "observer", 3, 2e-8, 2.0, _placed),
-    "light-time": Shift("light-time", "light_time", 1, 1e-6, 1.0, _retarded),
+    "light-time": Shift("light-time", "light_time", 1, 1e-6, 3.0, _retarded),
     "target": Shift("target", "light_time", 3, 2e-8, 10.0, _displaced),
     "star": Shift("target", "star", 3, _SMALL, 0.1, partial(_added, "star_position")),
     "deflection": Shift("deflection", "deflection", 3, _SMALL, 0.01, _bent),
@@ -155,6 +160,10 @@ SHIFTS = {
     "site-velocity": Shift(
         "aberration", "diurnal_aberration", 3, 0.3, 5.0, partial(_added, "site_velocity")
     ),
+    **{
+        f"{of}-date": Shift("rotation", "coordinates", 1, 0.01, 2e4, partial(_stale, f"{of}_t"))
+        for of in ("precession", "nutation")
+    },
     "nutation": Shift("rotation", "nutation", 2, _SMALL, 4.0, _nutated),
     "obliquity": Shift("rotation", "precession", 1, _SMALL, 1.0, partial(_added, "mean_obliquity")),
     "rotation": Shift("rotation", "precession", 3, _SMALL, 4.0, _turned),

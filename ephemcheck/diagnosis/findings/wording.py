@@ -1,4 +1,4 @@
-"""A located difference as terms, as a sentence, and as a plot."""
+"""A located difference as terms, and as a sentence."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -6,23 +6,21 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ephemcheck.cases.draw import evenly
-from ephemcheck.core.results.diagnosis import Stage, Term, Trace
+from ephemcheck.core.results.diagnosis import Stage, Term
 from ephemcheck.core.times import format_time
 from ephemcheck.core.wording import listed, number, size
-from ephemcheck.diagnosis.blocks import Block
-from ephemcheck.diagnosis.findings.components import Component
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.located import Located
-from ephemcheck.diagnosis.findings.weights import whitened
+from ephemcheck.diagnosis.points import sizes
 from reference_impl.constants import WGS84_RADIUS
 from reference_impl.orientation.arguments import DELAUNAY, arguments
 from reference_impl.units import DAYS_PER_CENTURY, J2000, TURN, UAS
 from reference_impl.vectors import Array
 
 _LISTED, _SPOKEN, _MOST_SPOKEN = 1e-3, 0.02, 4  # shares of the finding
-_POINTS, _SIZES_PLOTTED, _MOST_LISTED = 80, 120, 12
-_FORMLESS = {"scatter": "with no pattern in time", "slow": "in a slow change"}
+_MOST_LISTED = 12
+_MUCH, _FEWEST_SHOWN = 0.25, 5
+_FORMLESS = {"scatter": "with no simple pattern in time", "slow": "in a slow change"}
 _SYMBOLS = dict(zip(DELAUNAY, ("l", "l′", "F", "D", "Ω"), strict=True))
 _POWERS = ("", " each century", *(f" × t{power}" for power in "²³⁴⁵"))
 _STAGES: dict[Stage, str] = {"light-time": "light time", "earth-rotation": "Earth's rotation"}
@@ -57,7 +55,15 @@ def _arguments() -> dict[str, float]:
                     for n, k in zip(names, times, strict=True)
                 )
                 found[text[3:]] = abs(sum(k * rates[n] for n, k in zip(names, times, strict=True)))
+    found["2F − 2D + 2Ω"] = 2 * (rates["F"] - rates["D"] + rates["Ω"])  # the Sun's, in nutation
     return found
+
+
+def _argument(frequency: float, span: float) -> str:
+    """The sum of arguments that has this rate, if no other comes near."""
+    apart = sorted((abs(rate - frequency), name) for name, rate in _arguments().items())
+    (nearest, name), (second, _) = apart[:2]
+    return name if nearest < min(0.1 / span, 1e-3 * frequency, second / 3) else ""
 
 
 def _term(item: Located, term: Fitted) -> Term:
@@ -72,9 +78,7 @@ def _term(item: Located, term: Fitted) -> Term:
         made.kind, made.value = "sinusoid", rounded(float(np.linalg.norm(values)))
         made.period_days = rounded(TURN / curve.frequency, 6)
         made.phase_deg = round(float(np.degrees(phase % TURN)), 1)
-        name, rate = min(_arguments().items(), key=lambda pair: abs(pair[1] - curve.frequency))
-        is_it = abs(rate - curve.frequency) < min(0.1 / np.ptp(system.days), 1e-3 * rate)
-        made.argument = name if is_it else ""
+        made.argument = _argument(curve.frequency, float(np.ptp(system.days)))
     elif curve.kind == "step":
         made.kind, made.from_jd = "step", round(J2000 + curve.day, 2)
     elif curve.kind == "rounding":
@@ -101,14 +105,14 @@ def _step_of(term: Fitted, date: tuple[Array, Array]) -> float:
     return rounded(float(np.diff(errors).max() - np.median(np.diff(errors))), 3)
 
 
-def _shown(item: Located) -> list[Fitted]:
+def listed_terms(item: Located) -> list[Fitted]:
     sized = sorted(((item.fit.system.size(t), i) for i, t in enumerate(item.terms)), reverse=True)
     return [item.terms[i] for each, i in sized if each >= _LISTED * min(item.size, sized[0][0])]
 
 
 def terms_of(item: Located) -> list[Term]:
     """Largest first."""
-    terms = [_term(item, term) for term in _shown(item)[:_MOST_LISTED]]
+    terms = [_term(item, term) for term in listed_terms(item)[:_MOST_LISTED]]
     if item.scatter:
         scattered = float(np.linalg.norm(item.scatter.effect, axis=-1).max())
         terms += [
@@ -185,16 +189,34 @@ def of_body(body: str) -> str:
 
 
 def _is_about_the_axis(item: Located) -> bool:
-    leading = [term.component.name for term in _shown(item)[:1]]
+    leading = [term.component.name for term in listed_terms(item)[:1]]
     return "site" in item.sample.shifts and leading in (["UT1"], ["the site's longitude"])
 
 
-def sentence(item: Located, terms: Sequence[Term], others: Sequence[Stage], is_more: bool) -> str:
-    """`is_more` says that other bodies are out in the same stage, each in its own way."""
+def _confined(item: Located) -> str:
+    """The dates outside which it hardly shows, if they leave out many and it shows on most."""
+    dates, index = np.unique(item.sample.cases.jd, return_inverse=True)
+    shown = np.unique(index[sizes(item.effect) > sizes(item.effect).max() / 100])
+    within, is_dated = np.ptp(shown) + 1, item.sample.blocks[0].quantity.is_dated
+    if not is_dated or len(shown) < max(within / 2, _FEWEST_SHOWN) or within > 0.75 * len(dates):
+        return ""
+    first, last = (format_time(float(dates[at]))[:10] for at in (shown[0], shown[-1]))
+    return f"; outside {first} to {last} it is under a hundredth of its largest"
+
+
+def sentence(
+    item: Located, terms: Sequence[Term], others: Sequence[Stage], is_more: bool, right_in: str
+) -> str:
+    """`is_more` says that other bodies are out in the same stage, each in its own way.
+
+    `right_in` is the title of a quantity that would show the same terms, and does not.
+    """
     spoken = [t for t in terms if t.size_uas > _SPOKEN * terms[0].size_uas][:_MOST_SPOKEN]
     text, every = "; ".join(_clauses(spoken)), item.sample.bodies
     acts = item.sample.largest(np.abs(item.effect).max(axis=1)) > _LISTED**2 * item.size
-    named = frozenset[str]().union(*(t.bodies for t in _shown(item))) if not item.scatter else None
+    loose = [term for term in spoken if term.kind == "scatter" and not term.step]
+    is_loose = item.scatter and (not item.body or spoken[:1] == loose[:1])
+    named = None if is_loose else frozenset[str]().union(*(t.bodies for t in listed_terms(item)))
     bodies = [b for b, a in zip(every, acts, strict=True) if (a if named is None else b in named)]
     if item.stage == "target":
         text = f"in {of_body(item.body)}'s own position, {text}"
@@ -202,8 +224,14 @@ def sentence(item: Located, terms: Sequence[Term], others: Sequence[Stage], is_m
         text = f"for {listed([of_body(body) for body in bodies])}, {text}"
     elif named is not None and len(bodies) < len(every):
         text = f"except for {listed([of_body(b) for b in every if b not in bodies])}, {text}"
-    if (more := len(_shown(item)) - len(spoken)) > _MOST_SPOKEN:
+    if (more := len(listed_terms(item)) - len(spoken)) > _MOST_SPOKEN:
         text += f"; there are {more} smaller terms"
+    if loose and len(loose) < len(spoken) and loose[0].size_uas > _MUCH * item.size:
+        text += "; the other figures are only a rough fit"
+    if loose:
+        text += _confined(item)
+    if right_in:
+        text += f"; but “{right_in}” is right, so the fault is in a later step or a second copy"
     if item.explained is not None:
         text += f"; that is {100 * item.explained:.0f}% of the squared difference"
     if is_more:
@@ -213,43 +241,3 @@ def sentence(item: Located, terms: Sequence[Term], others: Sequence[Stage], is_m
         names = " or ".join(f"the {words.get(stage, stage)}" for stage in others)
         text += f" (these answers cannot tell it from a fault in {names})"
     return text
-
-
-def _leading(item: Located) -> tuple[Component, frozenset[str]]:
-    shown, system = _shown(item), item.fit.system
-    scattered = np.abs(item.scatter.effect).max() if item.scatter else 0.0
-    if item.scatter and (not shown or scattered > system.size(shown[0])):
-        most = item.sample.bodies[item.sample.owner[np.abs(item.scatter.effect).max(1).argmax()]]
-        return next(iter(item.scatter.largest)), frozenset(
-            system.bodies if item.scatter.is_shared else [most]
-        )
-    return shown[0].component, shown[0].bodies
-
-
-def trace(item: Located) -> Trace:
-    """On the fitted dates at which the answers tell most of the largest component."""
-    (system, _, left, variances), (component, bodies) = item.fit, _leading(item)
-    whitening = system.whitening(left, variances)
-    shown = bodies if len(bodies) == 1 else frozenset(system.bodies)
-    column = whitened(whitening, system.column(component, shown))[..., 0]
-    pull, weight = (column * whitened(whitening, left)[..., 0]).sum(axis=1), (column**2).sum(axis=1)
-    own = [t for t in item.terms if t.component is component and t.bodies & bodies]
-    fitted = sum((system.values(term) for term in own), np.zeros(len(pull)))
-    dates = np.flatnonzero(weight > np.median(weight[weight > 0]) / 10)
-    dates = dates[evenly(len(dates), _POINTS)]
-    located = fitted[dates] + pull[dates] / weight[dates]
-    largest = np.abs(located).max()  # a plot of nearly equal values needs a digit more
-    digits = 2 - int(np.floor(np.log10(np.clip(np.ptp(located), largest / 10, largest) + 1e-300)))
-    years = np.round(2000 + (system.days[dates] + 0.5) / 365.25, 4).tolist()
-    curves = (
-        [round(float(v), digits) + 0.0 for v in values] for values in (located, fitted[dates])
-    )
-    return Trace(component.name, component.unit, years, *curves)
-
-
-def trace_of_sizes(block: Block, difference: Array, effect: Array) -> Trace:
-    """For a finding that has no terms."""
-    rows = np.argsort(block.cases.jd)[:: len(difference) // _SIZES_PLOTTED + 1]
-    columns = block.cases.years, block.space.error(difference), block.space.error(effect)
-    name = f"the size of the difference in {block.body.title() or block.quantity.title}"
-    return Trace(name, "µas", *([rounded(v, 6) for v in column[rows]] for column in columns))

@@ -102,7 +102,8 @@ def retarded(at, body, earth, c, faults):
     if "no-light-time" in faults:
         return source, 0 * days
     for _ in range(1 if "one-light-time-pass" in faults else 5):
-        used, source, sun = days, at(body, days), at("sun", days)
+        ago = days * faults.get("scaled-light-time", 1)
+        used, source, sun = days, at(body, ago), at("sun", days)
         if "heliocentric-light-time" in faults:
             source, sun = source - sun + at("sun", 0), at("sun", 0)
         path = erfa.pm(source - earth)

@@ -1,6 +1,7 @@
 """Faults planted in a chain of ERFA routines, which shares no code with the diagnosis."""
 
 from functools import cache
+from itertools import product
 from types import SimpleNamespace
 
 import erfa
@@ -332,3 +333,11 @@ def test_a_scale_on_the_refraction_is_located_in_the_atmosphere(diagnosed):
     (finding,) = diagnosed([Answers(QUANTITIES["refraction"], None, cases, values)])[0]["findings"]
     assert finding["stage"] == "atmosphere"
     assert finding["terms"][0]["value"] == pytest.approx(-0.03, abs=3e-4)
+
+
+@pytest.mark.slow
+def test_a_fault_that_one_quantity_shows_in_one_body_is_listed_once(diagnosed):
+    checks = product(("topocentric_place", "horizontal_place"), ("sun", "moon", "mars"))
+    faults = {"site": lambda g: 0.99888 * on_wgs84(g)}
+    findings = diagnosed([a for check in checks for a in answers(check, faults)])[0]["findings"]
+    assert [finding["stage"] for finding in findings] == ["observer"]

@@ -217,6 +217,7 @@ def test_a_number_that_only_resembles_a_fault_does_not_replace_its_finding(seed)
         pytest.param("single", 12065, id="a second-order effect of a large fault"),
         pytest.param("single", 12136, id="the same in the Sun alone"),
         pytest.param("single", 18110, id="a smaller piece of one body's fault"),
+        pytest.param("single", 26178, id="a number that does what UT1 does"),
         pytest.param("mix", 13133, id="one body's small fault under a large one"),
         pytest.param("mix", 13126, id="two faults that look like one"),
         pytest.param("mix", 11086, id="a number that spoils another stage"),
@@ -250,3 +251,33 @@ def test_a_diagnosis_has_findings_beside_its_causes(planted_answers, diagnosed):
     assert [finding["stage"] for finding in diagnosis["findings"]] == ["aberration"]
     assert diagnosis["unexplained_uas"] > 1e5
     assert diagnosis["unlocated_uas"] < 10
+
+
+def test_an_observer_that_is_out_for_one_body_may_be_that_body():
+    def at_the_barycentre(body, place):
+        steps = place.steps
+        distance, towards = erfa.pn(-steps["earth_position"])
+        velocity = steps["earth_velocity"] / erfa.DC
+        seen = erfa.ab(towards, velocity, distance, np.sqrt(1 - erfa.pdp(velocity, velocity)))
+        ra, dec = erfa.c2s(erfa.rxp(steps["npb_matrix"], seen))
+        return {"ra": ra, "dec": dec} if body == "sun" else {}
+
+    (first, *_), _ = found_in(places(spoil=at_the_barycentre))
+    assert first.bodies == ["sun"]
+    assert "target" in (first.stage, *first.alternatives)
+
+
+@pytest.mark.slow
+def test_one_body_that_is_read_a_day_late_from_some_date():
+    def a_day_late(body, place):
+        if body != "mars":
+            return {}
+        cases, steps = dates(), place.steps
+        ago = steps["light_time"] - (days(cases) > 18262)
+        source = load_ephemeris().position(body, steps["tdb1"], steps["tdb2"] - ago)
+        moved = erfa.pn(source - steps["earth_position"])[1] - steps["astrometric_direction"]
+        ra, dec = erfa.c2s(steps["apparent_direction"] + erfa.rxp(steps["npb_matrix"], moved))
+        return {"ra": ra, "dec": dec}
+
+    (first, *_), _ = found_in(places(spoil=a_day_late))
+    assert "for Mars, the light time is 86,400 s too short from about 20" in first.description

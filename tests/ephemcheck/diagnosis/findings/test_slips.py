@@ -122,3 +122,9 @@ def test_a_number_is_not_named_for_a_part_of_a_fault(planted_answers, diagnosed)
     diagnosis, causes = diagnosed(planted_answers({"product": with_a_fixed_obliquity}))
     (finding,) = diagnosis["findings"]
     assert (causes, finding["stage"], finding.get("constant")) == ({}, "rotation", None)
+
+
+@pytest.mark.slow
+def test_a_reversed_light_time_is_one_finding_for_all_bodies(planted_answers):
+    (first, *_), _ = found_in(planted_answers({"scaled-light-time": -1}))
+    assert first.description.startswith("the light time is −1.000 of what it should be")
