@@ -166,8 +166,8 @@ def _theory_sentence(diagnosis: Diagnosis) -> list[str]:
             f"ours. From its own astrometric places, its reduction leaves "
             f"{size(theory.reduction_uas)}."
         ]
-    if diagnosis.findings and all(finding.stage != "target" for finding in diagnosis.findings):
-        return []  # the difference has been found elsewhere than in an ephemeris
+    if diagnosis.findings and diagnosis.findings[0].stage != "target":
+        return []  # most of the difference has been found elsewhere than in an ephemeris
     return [
         f"The best body is left within {size(theory.reduction_uas)}, which bounds any error of "
         "the reduction that all bodies share. The rest differs by body, as an ephemeris would; "
