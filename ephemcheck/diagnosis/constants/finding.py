@@ -8,7 +8,7 @@ from msgspec.structs import replace as with_fields
 from ephemcheck.core.results.diagnosis import Finding, NamedCause, Stage
 from ephemcheck.diagnosis.blocks import Block
 from ephemcheck.diagnosis.constants import Mistyped, is_a_slip, left_by_causes, mistyped_constant
-from ephemcheck.diagnosis.constants.fitting import Fit
+from ephemcheck.diagnosis.constants.fitting import Fit, slips
 from ephemcheck.diagnosis.constants.naming import wrong_constant
 from ephemcheck.diagnosis.constants.units import stage_of
 from ephemcheck.diagnosis.findings import Findings, find
@@ -22,7 +22,8 @@ from reference_impl import BODIES
 from reference_impl.vectors import Array
 
 _WELL_DESCRIBED = 0.05  # of its size, at most, is left
-_EXACT = 1000  # times what is left
+_EXACT, _CLOSELY = 1000, 100  # times what is left
+_LARGEST_UAS = 3.6e9  # for a number that is no slip of the hand
 
 
 def _finding(
@@ -76,7 +77,7 @@ def _is_simpler(first: Finding, plain: Findings, rest: Findings) -> bool:
 
 def _is_surely_a_slip(fit: Fit) -> bool:
     """Known so closely that it could hardly be a slip of the hand by chance."""
-    return is_a_slip(fit) and _EXACT * fit.uncertainty < abs(fit.value - fit.number.ours)
+    return is_a_slip(fit) and _CLOSELY * fit.uncertainty < abs(fit.value - fit.number.ours)
 
 
 def _is_left_out(fit: Fit) -> bool:
@@ -109,9 +110,14 @@ def with_any_constant(blocks: Sequence[Block], hypothesis: Hypothesis, analytic:
     mistyped = mistyped_constant(tried, hypothesis, analytic)
     if mistyped is None or _is_left_out(mistyped.fit):
         return plain
+    if _is_surely_a_slip(fit := mistyped.fit):  # the fit's own error would come back as findings
+        typed = min(slips(fit.number.coefficient.text), key=lambda slip: abs(slip - fit.value))
+        mistyped = mistyped._replace(fit=fit._replace(value=typed))
     lefts = {block: left_by_causes(block, hypothesis) for block in blocks}
     effects = {block: mistyped.effect_on(block, hypothesis) for block in blocks}
     first = _finding(mistyped, lefts, effects, plain)
+    if first.size_uas > _LARGEST_UAS and not _is_surely_a_slip(fit):
+        return plain  # another frame or epoch, more likely
     rest = find([replace(b, given=b.given - effects[b]) for b in blocks], hypothesis, analytic)
     is_simpler = _is_surely_a_slip(mistyped.fit) or _is_simpler(first, plain, rest)
     if not is_simpler or _is_undone(mistyped, plain, rest) or _is_only_part(first, rest):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
-from ephemcheck.diagnosis.findings.fitting import Fit
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.system import System
 from ephemcheck.diagnosis.findings.weights import whitened
 from reference_impl.vectors import Array

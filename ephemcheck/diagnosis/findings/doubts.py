@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
+
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.alternatives import Alternatives
 from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
@@ -14,7 +16,7 @@ from reference_impl.vectors import Array
 MOST_APART = 3
 """Findings in one stage, for different bodies."""
 _MAYBE_A_BY_PRODUCT, _MUCH = 0.03, 0.03
-_FEWEST_TERMS = 2
+_FEWEST_TERMS, _MOSTLY = 2, 0.7
 _ALIKE = 5.0  # a ratio of sizes
 _OF_EACH_BODY: tuple[Stage, ...] = ("clock", "light-time", "target")
 
@@ -51,10 +53,24 @@ def _may_be_a_theorys(item: Located) -> bool:
     return bool(item.sample.bodies[0]) and item.stage != "target" and not is_beyond
 
 
-def _moves_one_observer(item: Located) -> bool:
-    """For a single body, to move the Earth is to move that body the other way."""
-    at_the_geocentre = any(term.component.shift == "observer" for term in item.terms)
-    return at_the_geocentre and _is_in_one_body(item) and bool(item.sample.bodies[0])
+def _moves_the_earth_for_some(item: Located) -> bool:
+    """Which is to move those bodies the other way. The Moon may well go with the Earth."""
+    moved = [term.bodies for term in item.terms if term.component.shift == "observer"]
+    if not moved or not item.sample.bodies[0]:
+        return False
+    return _is_in_one_body(item) or not {"moon"}.union(*moved) >= set(item.sample.bodies)
+
+
+def _is_its_share(item: Located, other: Located) -> bool:
+    """Whether a body's own error is mostly what another stage is seen to do to other bodies."""
+    if item.stage != "target" or other.stage == "target" or other.body == item.body:
+        return False
+    system, body = item.fit.system, frozenset([item.body])
+    theirs = [t._replace(bodies=body) for t in other.terms if item.body not in t.bodies]
+    if not theirs:
+        return False
+    own = system.effect(item.terms)
+    return bool(np.linalg.norm(own - system.effect(theirs)) < _MOSTLY * np.linalg.norm(own))
 
 
 def doubt_each(located: Sequence[Located], analytic: bool) -> None:
@@ -65,11 +81,12 @@ def doubt_each(located: Sequence[Located], analytic: bool) -> None:
         for item in items:
             larger = _by_product_of(item)
             is_exact = item.is_clear and item.margins.max() >= EXACT_MARGIN and not larger
-            may_be_own = (analytic and _may_be_a_theorys(item)) or _moves_one_observer(item)
+            may_be_own = (analytic and _may_be_a_theorys(item)) or _moves_the_earth_for_some(item)
             own: list[Stage] = ["target"] if may_be_own else []
             # Formless errors in several stages can share the difference out in many ways.
             formless = [k.stage for k in located if item.scatter and k.scatter]
             found = [*own, *_look_alikes(item, others, is_exact), *larger, *formless]
+            found += [k.stage for k in located if _is_its_share(item, k)]
             item.alternatives = [s for s in dict.fromkeys(item.alternatives + found) if s != stage]
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ephemcheck.diagnosis.findings.curves import Fitted
-from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.located import BY_PRODUCT, Located
 from ephemcheck.diagnosis.findings.proof import (
     CLEAR_MARGIN,
@@ -14,6 +13,7 @@ from ephemcheck.diagnosis.findings.proof import (
     Support,
     support,
 )
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.findings.scatter import scatters, that_hold
 from ephemcheck.diagnosis.findings.shifts import SHIFTS

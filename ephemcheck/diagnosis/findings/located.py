@@ -6,8 +6,8 @@ import numpy as np
 
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.curves import Fitted
-from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, FEWEST_BODIES
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.scatter import Scatter
 from ephemcheck.diagnosis.points import sizes

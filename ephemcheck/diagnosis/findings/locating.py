@@ -8,11 +8,12 @@ import numpy as np
 from ephemcheck.diagnosis.findings.curves import Fitted
 from ephemcheck.diagnosis.findings.dates import dates_of, for_fitting, steps_dated
 from ephemcheck.diagnosis.findings.doubts import MOST_APART, doubt_each, without_fragments
-from ephemcheck.diagnosis.findings.fitting import Fit, fitted, started, with_terms
+from ephemcheck.diagnosis.findings.fitting import fitted, started, with_terms
 from ephemcheck.diagnosis.findings.keeping import holding, of_terms, proven
 from ephemcheck.diagnosis.findings.located import Located
 from ephemcheck.diagnosis.findings.proof import FEWEST_BODIES, MARGIN
-from ephemcheck.diagnosis.findings.rare import ONE_COORDINATE, slips_in
+from ephemcheck.diagnosis.findings.rare import one_coordinate, slips_in
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.stale import stale_dates
 from ephemcheck.diagnosis.findings.system import System
@@ -58,8 +59,8 @@ def _rarer(
     sample, slips = first.system.sample, slips_in(whole, first)
     if slips and (fit := fitted(sample, known, analytic, slips)):
         yield _attempt(whole, fit, used, analytic)
-    for component in () if analytic or len(whole.bodies) < FEWEST_BODIES else ONE_COORDINATE:
-        attempt = _attempt(whole, started(System(sample, [component])), used, analytic)
+    if len(whole.bodies) >= FEWEST_BODIES and (component := one_coordinate(sample)):
+        attempt = _attempt(whole, started(System(sample, [component])), used, analytic=False)
         if attempt.found and attempt.found[0].is_clear_in_many:
             attempt.found[0].alternatives = ["aberration"]  # which is often written by coordinate
             yield attempt
@@ -122,7 +123,8 @@ def locate(whole: Sample, known: Sequence[Fitted], analytic: bool) -> tuple[list
     if (fit := fitted(whole.some(used), known, analytic)) is None:
         return [], none
     found, fit, used = _best(whole, used, fit, known, analytic)
-    has_theories = analytic and "target" in whole.shifts and whole.blocks[0].is_angle
+    has_theories = analytic and any(c.of_a_theory for c in fit.system.components)
+    has_theories &= whole.blocks[0].is_angle
     if has_theories and fit.system.sample.has_many_dates and not whole.are_reduced.all():
         # The reduction is proved first: fitted beside it, the bodies' terms would make up for it.
         found = [item for item in found if item.stage != "target"]

@@ -14,8 +14,8 @@ import numpy as np
 from ephemcheck.cases.draw import evenly
 from ephemcheck.diagnosis.findings.components import Component
 from ephemcheck.diagnosis.findings.curves import CONSTANT, Fitted
-from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.proof import MARGIN
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.sample import Sample
 from ephemcheck.diagnosis.points import sizes
 from reference_impl.apparent.aberration import aberrate
@@ -23,7 +23,16 @@ from reference_impl.graph import Run, Steps
 from reference_impl.orientation.bias import bias_matrix
 from reference_impl.orientation.nutation import Nutation, nutation_matrix
 from reference_impl.units import TURN, UAS
-from reference_impl.vectors import Array, Vector, compose, rotate, to_spherical, transpose
+from reference_impl.vectors import (
+    Array,
+    Vector,
+    compose,
+    dot,
+    rotate,
+    to_spherical,
+    transpose,
+    unit,
+)
 
 _MOST_AT_ONCE, _WORTH = 3, 0.7  # each must leave this share at most
 _ROWS, _MOST_KNOWN = 300, 6
@@ -125,10 +134,19 @@ _SLIPS = (
     Component("the right ascension", "direction", "", partial(_along, 0, "ra")),
     Component("the declination", "direction", "", partial(_along, 1, "dec")),
 )
-ONE_COORDINATE = tuple(
+_ONE_COORDINATE = tuple(
     Component(f"the {name} alone", "direction", "uas", partial(_along, index, None), "case")
     for index, name in enumerate(_COORDINATES)
 )
+
+
+def one_coordinate(sample: Sample) -> Component | None:
+    """Any error at all in the coordinate that has nearly all of the difference."""
+    along = (dot(sample.difference, unit(axis)) for axis in _axes(unit(sample.given)))
+    east, north = (np.linalg.norm(each) for each in along)
+    return (
+        _ONE_COORDINATE[int(north > east)] if max(east, north) > MARGIN * min(east, north) else None
+    )
 
 
 def _accounting_for(difference: Array, columns: Array, known: Array) -> list[Component]:

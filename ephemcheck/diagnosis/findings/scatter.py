@@ -11,8 +11,8 @@ import numpy as np
 
 from ephemcheck.core.results.diagnosis import Stage
 from ephemcheck.diagnosis.findings.components import WILD, Component
-from ephemcheck.diagnosis.findings.fitting import Fit
 from ephemcheck.diagnosis.findings.proof import CLEAR_MARGIN, FEWEST_BODIES, MARGIN, support
+from ephemcheck.diagnosis.findings.refitting import Fit
 from ephemcheck.diagnosis.findings.sample import LEAST_UAS, Sample
 from ephemcheck.diagnosis.findings.system import System
 from ephemcheck.diagnosis.findings.weights import Variances

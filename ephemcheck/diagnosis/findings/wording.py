@@ -216,7 +216,7 @@ def sentence(
     acts = item.sample.largest(np.abs(item.effect).max(axis=1)) > _LISTED**2 * item.size
     loose = [term for term in spoken if term.kind == "scatter" and not term.step]
     is_loose = item.scatter and (not item.body or spoken[:1] == loose[:1])
-    named = None if is_loose else frozenset[str]().union(*(t.bodies for t in listed_terms(item)))
+    named = None if is_loose else listed_terms(item)[0].bodies
     bodies = [b for b, a in zip(every, acts, strict=True) if (a if named is None else b in named)]
     if item.stage == "target":
         text = f"in {of_body(item.body)}'s own position, {text}"

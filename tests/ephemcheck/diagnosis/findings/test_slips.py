@@ -128,3 +128,14 @@ def test_a_number_is_not_named_for_a_part_of_a_fault(planted_answers, diagnosed)
 def test_a_reversed_light_time_is_one_finding_for_all_bodies(planted_answers):
     (first, *_), _ = found_in(planted_answers({"scaled-light-time": -1}))
     assert first.description.startswith("the light time is −1.000 of what it should be")
+
+
+@pytest.mark.slow
+def test_ecliptic_coordinates_are_no_wrong_number(planted_answers, diagnosed):
+    def on_the_ecliptic(n, p, b):
+        days = np.arcsin(p[:, 2, 0]) / (2004.19 * erfa.DAS2R) * erfa.DJC
+        return erfa.rx(erfa.obl06(erfa.DJ00, days) + n[:, 2, 1], n @ p @ b)
+
+    first, *_ = diagnosed(planted_answers({"product": on_the_ecliptic}))[0]["findings"]
+    assert first["description"].startswith("the obliquity is out by −23.4°")
+    assert not first.get("constant")

@@ -76,3 +76,30 @@ def test_what_a_right_astrometric_place_lacks_is_not_its_theorys_error():
         along_the_ecliptic("moon", other), along_the_ecliptic("uranus", wave), right
     )
     assert [f.bodies for f in findings if f.stage == "target"] == [["moon"]]
+
+
+def own_waves(bodies):
+    """Of some arcseconds in each planet, and less in the Moon."""
+    for index, body in enumerate(bodies):
+        size = ARCSEC * (0.3 if body == "moon" else 3)
+        yield body, size * np.sin(erfa.D2PI * DAYS / (310 + 270 * index))
+
+
+@pytest.mark.slow
+def test_a_precession_that_spares_the_moon_is_not_each_planets_own_drift():
+    drift = 45 * ARCSEC * DAYS / 36525
+    waves = own_waves(["sun", "moon", "mercury", "venus", "mars", "jupiter", "uranus", "neptune"])
+    answers = (along_the_ecliptic(body, own + drift * (body != "moon")) for body, own in waves)
+    (first, *rest), _ = found_in(*answers)
+    assert first.stage == "rotation"
+    assert first.description.startswith("except for the Moon")
+    assert all(finding.size_uas < 10 * ARCSEC for finding in rest)
+
+
+@pytest.mark.slow
+def test_an_error_in_right_ascension_alone_is_no_theorys():
+    answers = [along_the_ecliptic(*each) for each in own_waves(["sun", "venus", "mars", "saturn"])]
+    for each in answers:
+        each.values["ra"] += 0.01 * np.sin(3 * each.values["ra"]) * DAYS / 36525
+    (finding,), _ = found_in(*answers)
+    assert finding.description.startswith("the right ascension alone")
