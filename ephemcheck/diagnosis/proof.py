@@ -152,15 +152,17 @@ def _strength(search: Search, state: State, name: str) -> float:
         if has_a_better_rival(evidence, rows, of_all, state.residual, numbers):
             return 0.0
     # So can a fitted cause and an exact one: a turn about the ecliptic's pole is nearly an offset
-    # of the equinox with the frame bias left out.
-    alike = (other for other in exact if CAUSES[other].stage == CAUSES[name].stage)
+    # of the equinox with the frame bias left out. In one body, they may be of any two stages.
+    is_in_one_body = [s in BODIES for s, share in found.items() if share >= 1] == [True]
+    alike = (
+        other for other in exact if is_in_one_body or CAUSES[other].stage == CAUSES[name].stage
+    )
     for other in alike if variant.free else ():
         of_both = evidence.residual(without(bare.hypothesis, other)) - state.residual
         if has_a_better_rival(evidence, rows, of_both, state.residual, variant.free):
             return 0.0
     # And so can two exact causes in one body: for the Moon, no light time with twice the
     # aberration is nearly a light time of the wrong sign.
-    is_in_one_body = [s in BODIES for s, share in found.items() if share >= 1] == [True]
     for other in exact.keys() - {name} if is_in_one_body and not variant.free else ():
         of_both = evidence.residual(without(bare.hypothesis, other)) - state.residual
         is_like = np.median(sizes(of_both - effect)[rows] / size[rows]) > _MOST_BESIDE

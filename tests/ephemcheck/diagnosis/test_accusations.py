@@ -60,6 +60,11 @@ def test_a_mix_that_is_much_like_a_cause(seed):
 
 
 @pytest.mark.slow
+def test_the_suns_own_longitude_is_no_clock_with_a_rounded_speed_of_light():
+    assert accusations.accusations(planted_faults.single(28_264)) == []
+
+
+@pytest.mark.slow
 def test_a_degree_about_the_fixed_pole_is_no_other_equinox():
     assert accusations.accusations(planted_faults.single(9118)) == []
 
