@@ -52,7 +52,8 @@ def _finding(
     beside = (f for f in plain.findings if set(f.quantities) & set(finding.quantities))
     if alike := min(beside, key=lambda f: abs(f.size_uas - finding.size_uas), default=None):
         as_little = max(2 * (finding.left_uas or 0) + clearest.floor.max(), LEAST_UAS)
-        if (alike.left_uas or 0) <= max(as_little, finding.size_uas / _EXACT):
+        least = min(alike.left_uas or 0, plain.unlocated_uas or 0)  # it may take several findings
+        if least <= max(as_little, finding.size_uas / _EXACT):
             stages += [alike.stage, *alike.alternatives]
         if alike.stage == stage and (alike.left_uas or 0) < _WELL_DESCRIBED * finding.size_uas:
             words = f"{finding.description}: {alike.description}"

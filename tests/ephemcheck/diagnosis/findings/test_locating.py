@@ -218,6 +218,7 @@ def test_a_number_that_only_resembles_a_fault_does_not_replace_its_finding(seed)
         pytest.param("single", 12136, id="the same in the Sun alone"),
         pytest.param("single", 18110, id="a smaller piece of one body's fault"),
         pytest.param("single", 26178, id="a number that does what UT1 does"),
+        pytest.param("single", 28159, id="a number that does what two findings do"),
         pytest.param("mix", 13133, id="one body's small fault under a large one"),
         pytest.param("mix", 13126, id="two faults that look like one"),
         pytest.param("mix", 11086, id="a number that spoils another stage"),
