@@ -111,16 +111,17 @@ def with_any_constant(blocks: Sequence[Block], hypothesis: Hypothesis, analytic:
     mistyped = mistyped_constant(tried, hypothesis, analytic)
     if mistyped is None or _is_left_out(mistyped.fit):
         return plain
-    if _is_surely_a_slip(fit := mistyped.fit):  # the fit's own error would come back as findings
+    fit, is_slip = mistyped.fit, _is_surely_a_slip(mistyped.fit)
+    if is_slip:  # the fit's own error would come back as findings
         typed = min(slips(fit.number.coefficient.text), key=lambda slip: abs(slip - fit.value))
         mistyped = mistyped._replace(fit=fit._replace(value=typed))
     lefts = {block: left_by_causes(block, hypothesis) for block in blocks}
     effects = {block: mistyped.effect_on(block, hypothesis) for block in blocks}
     first = _finding(mistyped, lefts, effects, plain)
-    if first.size_uas > _LARGEST_UAS and not _is_surely_a_slip(fit):
+    if first.size_uas > _LARGEST_UAS and not is_slip:
         return plain  # another frame or epoch, more likely
     rest = find([replace(b, given=b.given - effects[b]) for b in blocks], hypothesis, analytic)
-    is_simpler = _is_surely_a_slip(mistyped.fit) or _is_simpler(first, plain, rest)
+    is_simpler = is_slip or _is_simpler(first, plain, rest)
     if not is_simpler or _is_undone(mistyped, plain, rest) or _is_only_part(first, rest):
         return plain  # the number only resembles the fault
     # What is left after a larger finding is known only with this number already set right.

@@ -156,7 +156,7 @@ def _right_in(item: Located, right: Sequence[Sample]) -> str:
         return ""
     term = max(item.terms, key=item.fit.system.size)._replace(bodies=frozenset([""]))
     for whole in (whole for whole in right if term.component.shift in whole.shifts):
-        few = whole.some(np.isin(np.arange(len(whole.owner)), evenly(len(whole.owner), _FEW)))
+        few = whole.few(evenly(len(whole.owner), _FEW))
         if sizes(left := few.residual([term])).max() > _SAME * item.size and not few.is_right(left):
             return whole.blocks[0].quantity.title
     return ""

@@ -229,25 +229,15 @@ def proposals(
     chosen: list[Fitted] = []
     taken: list[Array] = []
     offers = offers[:60]
-    acting = {
-        offer: (system.components[offer.component], bodies_of(system, offer.scope))
-        for offer in offers
-    }
-    columns = dict(
-        zip(
-            offers,
-            system.white_columns(whitening, [*acting.values()]).transpose(2, 0, 1),
-            strict=True,
-        )
-    )
+    acting = [(system.components[o.component], bodies_of(system, o.scope)) for o in offers]
+    columns, place = system.white_columns(whitening, acting), {o: i for i, o in enumerate(offers)}
     while offers:
         tied = [offer for offer in offers if offer.gain >= _TIED * offers[0].gain - _CHANCE]
         offers.remove(offer := min(tied, key=partial(_preference, system)))
-        component, bodies = acting[offer]
+        component, bodies = acting[place[offer]]
         curve = system.curve(component, offer.curve)
-        white = np.multiply(columns[offer], curve.T[..., np.newaxis], order="C").reshape(
-            len(curve.T), -1
-        )
+        white = np.multiply(columns[..., place[offer]], curve.T[..., np.newaxis], order="C")
+        white = white.reshape(len(white), -1)
         white /= np.linalg.norm(white, axis=1, keepdims=True) + 1e-200
         if all(np.abs(other @ white.T).max() < _INDEPENDENT for other in taken):
             chosen.append(Fitted(component, bodies, offer.curve, (0.0,) * curve.shape[1]))

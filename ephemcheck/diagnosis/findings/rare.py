@@ -171,7 +171,7 @@ def slips_in(whole: Sample, fit: Fit) -> list[Fitted]:
     """A few that account for most of the difference: alone, or beside a fit's largest terms."""
     system, fitted = fit.system, np.arange(len(whole.owner))[fit.system.sample.rows]
     rows = evenly(len(fitted), _ROWS)
-    few = whole.some(np.isin(np.arange(len(whole.owner)), fitted[rows]))
+    few = whole.few(fitted[rows])
     shared = sorted((term for term in fit.terms if len(term.bodies) > 1), key=system.size)
     known = (system.as_rows(system.effect([term]))[rows] for term in shared[-_MOST_KNOWN:])
     size = sizes(few.difference) + few.floor

@@ -131,6 +131,10 @@ class Sample:
         part.cleared, part.shifts = self.cleared, self.shifts
         return part
 
+    def few(self, rows: Array) -> "Sample":
+        """The rows that have these numbers."""
+        return self.some(np.isin(np.arange(len(self.owner)), rows))
+
     def reduced(self) -> "Sample":
         """Less the part that the candidate's own astrometric places account for."""
         blocks = []

@@ -26,7 +26,7 @@ def stale_dates(whole: Sample, rows: Array) -> list[Fitted]:
     Each is tried as it stands, since the nutation is far from linear over a day.
     """
     chosen = np.flatnonzero(rows)[evenly(int(rows.sum()), _ROWS)]
-    few, bodies = whole.some(np.isin(np.arange(len(rows)), chosen)), frozenset(whole.bodies)
+    few, bodies = whole.few(chosen), frozenset(whole.bodies)
     trials = [
         [Fitted(each, bodies, Curve("rounding", rounding=name), (1.0,)) for each in components]
         for components, name in product(

@@ -30,7 +30,7 @@ def trace(item: Located) -> Trace:
     (system, _, left, variances), (component, bodies) = item.fit, _leading(item)
     whitening = system.whitening(left, variances)
     shown = bodies if len(bodies) == 1 else frozenset(system.bodies)
-    column = whitened(whitening, system.column(component, shown))[..., 0]
+    column = system.white_columns(whitening, [(component, shown)])[..., 0]
     pull, weight = (column * whitened(whitening, left)[..., 0]).sum(axis=1), (column**2).sum(axis=1)
     own = [t for t in item.terms if t.component is component and t.bodies & bodies]
     fitted = sum((system.values(term) for term in own), np.zeros(len(pull)))
